@@ -11,7 +11,7 @@ INTERRUPTED = "Interrupted; no file was left half written."
 
 def guard() -> None:
     """A script that imports pbcore keeps its own settings, and its own handling of Ctrl-C."""
-    if not _is_the_command():
+    if not _IS_THE_COMMAND:
         return
     gc.disable()  # Imports leave little garbage, so the search for it is wasted.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
@@ -22,7 +22,7 @@ def guard() -> None:
 
 def release() -> None:
     """From here on Ctrl-C raises KeyboardInterrupt, so that the command can tidy up."""
-    if _is_the_command():
+    if _IS_THE_COMMAND:
         gc.freeze()  # What is loaded stays, and need not be searched again, even at exit.
         gc.enable()
     if signal.getsignal(signal.SIGINT) is _leave:
@@ -42,3 +42,6 @@ def _leave(number: int, frame: FrameType | None) -> None:
         os.write(2, f"{INTERRUPTED}\n".encode())
     finally:
         os._exit(1)
+
+
+_IS_THE_COMMAND = _is_the_command()  # Asked once, since "python -m" changes sys.argv as it starts.
