@@ -3,7 +3,6 @@
 import codecs
 import errno
 import re
-import shutil
 import sys
 import textwrap
 import time
@@ -70,7 +69,7 @@ def show(blocks: Iterable[Block]) -> None:
     """Stand-ins go in before the layout, so that the columns stay in line."""
     from pbcore._outputs.text import blocks_text
 
-    width = max(shutil.get_terminal_size().columns, 60)
+    width = max(streams.output_width(), 60)
     sys.stdout.write(blocks_text(blocks, width, lambda text: _as_printed(text, sys.stdout)))
 
 

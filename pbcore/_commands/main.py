@@ -1,10 +1,12 @@
 """The arguments of each command, and the exit status."""
 
 import argparse
+import functools
 import importlib
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from pbcore import _startup
 from pbcore._commands import console, streams
@@ -14,38 +16,55 @@ from pbcore._jobs.plugins.registry import Registry
 from pbcore._kernel.mistakes import InputError, UnfitError
 from pbcore._version import __version__
 
-_OWN = ("run", "check", "example", "plugins", "new-plugin", "verify")
+_OWN = {
+    "run": "jobs",
+    "check": "jobs",
+    "example": "examples",
+    "plugins": "reference",
+    "new-plugin": "scaffold",
+    "verify": "verify",
+}
+"""The core's commands, each with the module that has a function of its name."""
+
+
+class _Parser(argparse.ArgumentParser):
+    """Told the width, argparse does not load `shutil` for it. Each command's parser is one too."""
+
+    def __init__(self, **keys: Any) -> None:
+        formatter = functools.partial(argparse.HelpFormatter, width=streams.output_width() - 2)
+        keys.setdefault("formatter_class", formatter)
+        super().__init__(**keys)
 
 
 def _parser(added: Sequence[Command] = (), chosen: str = "") -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="pbcore",
         description="Pressures, effective areas and uncertainty budgets for pressure balances.",
     )
     parser.add_argument("--version", action="version", version=f"pbcore {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(name: str, module: str, help: str) -> argparse.ArgumentParser:
+    def command(name: str, help: str) -> argparse.ArgumentParser:
         sub = commands.add_parser(
             name, help=help, description=help.capitalize() + ".", allow_abbrev=False
         )
-        sub.set_defaults(module=module, function=name.replace("-", "_"))
+        sub.set_defaults(module=_OWN[name], function=name.replace("-", "_"))
         return sub
 
-    run = command("run", "jobs", "run jobs, and print their results and budgets")
-    check = command("check", "jobs", "validate jobs")
+    run = command("run", "run jobs, and print their results and budgets")
+    check = command("check", "validate jobs")
     for sub in (run, check):
         sub.add_argument(
             "jobs", nargs="+", type=Path, metavar="JOB", help="* and ? stand for any letters"
         )
-    example = command("example", "examples", "list the examples, or write one into this folder")
+    example = command("example", "list the examples, or write one into this folder")
     example.add_argument("name", nargs="?", metavar="NAME")
     example.add_argument("--run", action="store_true", help="run it instead of writing it")
-    plugins = command("plugins", "reference", "list the plugins, or the keys of one model or task")
+    plugins = command("plugins", "list the plugins, or the keys of one model or task")
     plugins.add_argument("name", nargs="?", metavar="NAME")
-    new = command("new-plugin", "scaffold", "write a working plugin package into a new folder")
+    new = command("new-plugin", "write a working plugin package into a new folder")
     new.add_argument("name", metavar="NAME")
-    verify = command("verify", "verify", "compare this installation with the published examples")
+    verify = command("verify", "compare this installation with the published examples")
     for sub in (run, check, example, plugins, verify):
         sub.add_argument("--json", action="store_true", help="print only JSON")
     _add_run_options(run)

@@ -7,6 +7,8 @@ import os
 import sys
 from typing import TextIO
 
+_USUAL_WIDTH = 80
+
 
 class _Closed(io.StringIO):
     def write(self, text: str) -> int:
@@ -42,16 +44,24 @@ def settle() -> None:
         _abandon(sys.stdout)
 
 
+def output_width() -> int:
+    return _width(sys.stdout) or _USUAL_WIDTH
+
+
 def error_width() -> int | None:
     """None for a file or a pipe, where each message stays on one line to be searched for."""
+    return _width(sys.stderr)
+
+
+def _width(stream: TextIO) -> int | None:
     with contextlib.suppress(ValueError):
         if (columns := int(os.environ.get("COLUMNS", ""))) > 0:
             return columns
-    if not sys.stderr.isatty():
+    if not stream.isatty():
         return None
     with contextlib.suppress(OSError):
-        return os.get_terminal_size(sys.stderr.fileno()).columns or 80
-    return 80
+        return os.get_terminal_size(stream.fileno()).columns or _USUAL_WIDTH
+    return _USUAL_WIDTH
 
 
 def _abandon(stream: TextIO) -> None:

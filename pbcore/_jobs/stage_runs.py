@@ -18,9 +18,10 @@ from pbcore._jobs.stages.set_aside import set_aside
 from pbcore._jobs.stages.stage import Stage
 from pbcore._jobs.stages.task import Task
 from pbcore._kernel.budgets.settings import Settings
+from pbcore._kernel.classes import define
 
 
-@attrs.define(eq=False, repr=False)
+@define(eq=False)
 class StageRuns:
     """Both mappings go by the stage's name, in the order of evaluation."""
 

@@ -6,10 +6,12 @@ from contextlib import contextmanager
 
 import attrs
 
+from pbcore._kernel.classes import define, frozen
+
 _SHORT_LIST = 14
 
 
-@attrs.frozen
+@frozen
 class Place:
     """A key in a job file, or a cell in a table."""
 
@@ -25,7 +27,7 @@ class Place:
         return separator.join(part for part in (self.file, self.row, self.key) if part)
 
 
-@attrs.frozen
+@frozen
 class Problem:
     """One mistake: where it is, and what to do about it."""
 
@@ -64,7 +66,7 @@ class ReportedError(Exception):
     """Work cannot go on because of a mistake that is already listed."""
 
 
-@attrs.define
+@define
 class Findings:
     """Collects mistakes and warnings, so that the user hears of all of them at once."""
 

@@ -3,11 +3,10 @@
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
 
-import attrs
-
 from pbcore._jobs.files.dates import read_date
 from pbcore._jobs.reading.job_settings import CERTIFICATE_SETTINGS
 from pbcore._jobs.stages.results import Result, StageResult
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError
 from pbcore._kernel.quantities.papers import Standard
 
@@ -25,7 +24,7 @@ _NEEDED_FOR_BALANCES = ("fluid", "reference_level", "expansion_origin")
 _NEEDED_FOR_CUSTOMERS = ("condition", "receipt_date", "location")
 
 
-@attrs.frozen
+@frozen
 class Certified:
     """`stages` are the certified `stage` and the same item in its other state, as found first.
 

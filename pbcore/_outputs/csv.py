@@ -12,8 +12,8 @@ import numpy as np
 from pbcore._jobs.stages.result_tables import Column
 from pbcore._jobs.stages.results import Result, StageResult
 from pbcore._kernel.budgets.estimates import Estimates
-from pbcore._outputs.flat_columns import cell_text, flat_columns
-from pbcore._outputs.layout.blocks import printable
+from pbcore._outputs.flat_columns import flat_columns
+from pbcore._outputs.layout.blocks import cell_text, printable
 from pbcore._outputs.layout.grids import column_unit
 
 _CHUNK = 20_000

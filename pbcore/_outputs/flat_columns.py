@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
-import attrs
 import numpy as np
 
 from pbcore._jobs.stages.result_tables import Column
 from pbcore._kernel.budgets.estimates import Estimates
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.units.parsing import parse_unit
 from pbcore._kernel.units.vocabulary import Unit
 
 
-@attrs.frozen
+@frozen
 class FlatColumn:
     """An array of numbers in `unit`, or else words."""
 
@@ -43,7 +43,3 @@ def flat_columns(column: Column, unit: Unit | None = None) -> Iterator[FlatColum
 def _scaled(numbers: np.ndarray, unit: Unit) -> np.ndarray:
     """A long column in SI units is not copied."""
     return numbers if unit.factor == 1 else numbers / unit.factor
-
-
-def cell_text(cell: object) -> str:
-    return " ".join(cell) if isinstance(cell, list) else "" if cell is None else str(cell)

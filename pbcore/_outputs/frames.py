@@ -7,7 +7,8 @@ import attrs
 
 from pbcore._jobs.stages.result_tables import Table
 from pbcore._kernel.budgets.budget import BudgetRows
-from pbcore._outputs.flat_columns import cell_text, flat_columns
+from pbcore._outputs.flat_columns import flat_columns
+from pbcore._outputs.layout.blocks import cell_text
 
 _BUDGET = ("input", "value", "unit", "u", "distribution", "type", "dof", "sensitivity")
 _BUDGET_NUMBERS = ("value", "u", "dof", "sensitivity", "contribution", "share")

@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from pbcore._kernel.classes import define
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.instruments.weights import Piece, WeightSet
 from pbcore._kernel.quantities.papers import Papers, Standard
@@ -49,7 +50,7 @@ def encode_stated(value: StatedValue) -> dict[str, Any]:
     return data | ({"errors": [*map(attrs.astuple, value.errors)]} if value.errors else {})
 
 
-@attrs.define
+@define
 class Encoder:
     """Remembers the sources that it has met."""
 

@@ -3,20 +3,19 @@
 from collections.abc import Iterable
 from decimal import Decimal
 
-import attrs
-
 from pbcore._jobs.plugins.contributions import Example, Printed
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.script.job import Job
 from pbcore._jobs.stages.result_tables import Column, Table
 from pbcore._jobs.stages.results import Result, StageResult
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.units.numerals import parse_measure, split_numeral
 from pbcore._outputs.layout.figures import in_unit, matched, significant, unit_label
 
 HOLDS, MISPRINT, MISS = "holds", "misprint", "MISS"
 
 
-@attrs.frozen
+@frozen
 class Verdict:
     where: str
     printed: str

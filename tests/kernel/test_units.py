@@ -14,6 +14,7 @@ from pbcore._jobs.reading.inputs.plausibility import check_kind
 from pbcore._kernel.mistakes import UnfitError
 from pbcore._kernel.units.numerals import parse_measure
 from pbcore._kernel.units.parsing import parse_unit, si_name
+from pbcore._kernel.units.spellings import respelled
 from pbcore._kernel.units.vocabulary import PRESSURE, UNITS
 from pbcore._outputs.layout.figures import display_unit, unit_label
 from pbcore.plugin import Input
@@ -281,3 +282,13 @@ def test_a_bridges_unit_is_no_part_of_its_value(value, u, expected):
 def test_kilograms_per_area_are_a_mass_where_one_is_declared():
     unit = check_kind("", parse_unit("kg/cm²"), Input("coating", "kg/m^2", ""))
     assert unit.factor == approx(1e4)
+
+
+SYMBOLS = st.builds(str.__add__, st.sampled_from(["1", *UNITS]), st.sampled_from(["", "^2", "^3"]))
+
+
+@seeded(200)
+@given(st.lists(SYMBOLS, min_size=1, max_size=3).map("/".join))
+def test_a_unit_in_symbols_is_not_respelled_even_beside_one_that_is(expression):
+    assert respelled(expression) == expression
+    assert respelled(f"{expression}/lbs") == f"{expression}/lb"

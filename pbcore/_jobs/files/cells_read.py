@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-import attrs
+from pbcore._kernel.classes import frozen
 
 
-@attrs.frozen
+@frozen
 class CellsRead:
     """The cells that a job's `key` took from a table file.
 

@@ -22,8 +22,8 @@ _MONTHS = (
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dicembre dezembro",
 )
-_TIME = re.compile(r"[ t,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m|z|utc|[-+]\d\d:?\d\d)?$")
-_FILLERS = re.compile(
+_TIME = r"[ t,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m|z|utc|[-+]\d\d:?\d\d)?$"
+_FILLERS = (
     r"^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|"
     r"(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b|[年月日]"
 )
@@ -58,7 +58,7 @@ def read_date(raw: object) -> datetime.date:
 def _parts(text: str) -> list[str]:
     letters = unicodedata.normalize("NFKD", text.casefold())
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return re.findall(r"[0-9]+|[^\W\d_]+", _FILLERS.sub(" ", _TIME.sub("", bare)))
+    return re.findall(r"[0-9]+|[^\W\d_]+", re.sub(_FILLERS, " ", re.sub(_TIME, "", bare)))
 
 
 def _readings(parts: list[str]) -> list[tuple[int, int, int]]:

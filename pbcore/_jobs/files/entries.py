@@ -11,6 +11,7 @@ import tomli
 from pbcore._jobs.files import literals
 from pbcore._jobs.files.reader import File, Reader, decode
 from pbcore._kernel import limits
+from pbcore._kernel.classes import define, frozen
 from pbcore._kernel.mistakes import Findings, Place, UnfitError, quoted, unknown
 
 FORMAT = 1
@@ -27,7 +28,7 @@ _MOST_CORRELATIONS = 5_000
 _TOP_KEYS = ("format", "title", "include", "records", "correlations", *SECTIONS)
 
 
-@attrs.frozen
+@frozen
 class Entry:
     """A value as written, with its place and the folder that its file names are relative to."""
 
@@ -45,7 +46,7 @@ class Entry:
             yield str(name), self.child(str(name), raw)
 
 
-@attrs.define
+@define
 class Document:
     """Everything that a job and its includes declare."""
 

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import attrs
 
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.quantities.papers import Papers
 
 
-@attrs.frozen
+@frozen
 class TableRequest:
     """A file that a job names as a table. `key` names it there, as "weights.steel.pieces" does.
 
@@ -25,7 +26,7 @@ class TableRequest:
     warn: Callable[[str], None] = attrs.field(default=lambda _: None, kw_only=True, repr=False)
 
 
-@attrs.frozen
+@frozen
 class TableReader:
     """`rows(request)` gives the rows of a file whose name has this `ending`, headings first.
 

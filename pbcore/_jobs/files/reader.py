@@ -13,6 +13,7 @@ import attrs
 from pbcore._jobs.files.cells_read import CellsRead
 from pbcore._jobs.files.foreign_tables import TableReader
 from pbcore._jobs.files.whole_files import check_not_reserved
+from pbcore._kernel.classes import define, frozen
 from pbcore._kernel.mistakes import Findings, Place, UnfitError, nearest
 
 _MARKS = (
@@ -24,7 +25,7 @@ _MARKS = (
 )
 
 
-@attrs.frozen
+@frozen
 class File:
     name: str
     path: Path
@@ -44,7 +45,7 @@ class HeldFile(str):
         return held
 
 
-@attrs.define
+@define
 class Reader:
     """Reads files, and remembers the hash of each. Names are relative to `folder`."""
 

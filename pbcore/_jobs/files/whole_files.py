@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import shutil
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from pathlib import Path
@@ -90,6 +89,8 @@ def _draft(target: Path) -> Path:
 
 def _copy_permissions(earlier: Path, draft: Path) -> None:
     """As far as this user and this file system allow."""
+    import shutil  # With its archive formats, it is slow to load.
+
     if hasattr(os, "chown"):
         status = earlier.stat()
         for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):

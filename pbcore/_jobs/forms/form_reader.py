@@ -19,6 +19,7 @@ from pbcore._jobs.reading.job_settings import CERTIFICATE, CERTIFICATE_SETTINGS
 from pbcore._jobs.reading.measurements.plans import read_plan
 from pbcore._jobs.reading.measurements.stage_reader import Declared, declare_stage
 from pbcore._jobs.run import Run
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import InputError, Place, Problem, UnfitError, unknown
 
 _ROWS = re.compile(r", rows? ([0-9]+(?:, [0-9]+)*)(?: and [0-9]+ more)?(?:, ([^:]*))?: ")
@@ -137,7 +138,7 @@ def _particulars(document: Document) -> list[Particular]:
     return particulars
 
 
-@attrs.frozen
+@frozen
 class _Notices:
     """Finds the rows and the field of which a message speaks."""
 

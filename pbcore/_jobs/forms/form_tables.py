@@ -25,6 +25,7 @@ from pbcore._jobs.tables.headed import Headed
 from pbcore._jobs.tables.rows import NoRowsError
 from pbcore._jobs.tables.schema import DIRECTION, REMARKS
 from pbcore._jobs.tables.words import text_of
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Input, Option, Percentage, is_required
 from pbcore._kernel.mistakes import Findings, ReportedError, UnfitError
 from pbcore._kernel.units.numerals import parse_measure
@@ -34,7 +35,7 @@ _MOST_ROWS = 2000
 _REMARKS = FormField(key=REMARKS, help="Anything worth noting", kind="text", may_be_blank=True)
 
 
-@attrs.frozen
+@frozen
 class FormTable:
     """`decimal` is the mark that the job states. `absent` has the readings with no column."""
 
@@ -136,7 +137,7 @@ def _excluded(declared: Declared) -> list[str]:
     return read_option(entry.raw, option) if entry and isinstance(option, Option) else []
 
 
-@attrs.frozen
+@frozen
 class _Fields:
     declared: Declared
     plan: Plan

@@ -7,9 +7,10 @@ import attrs
 
 from pbcore._jobs.reading.measurements.plans import PlanPoint
 from pbcore._jobs.stages.results import Result
+from pbcore._kernel.classes import frozen
 
 
-@attrs.frozen(kw_only=True)
+@frozen(kw_only=True)
 class FormField:
     """A column of a stage's table. Its `kind` is "number", "load", "choice" or "text".
 
@@ -26,7 +27,7 @@ class FormField:
     may_be_blank: bool = False
 
 
-@attrs.frozen
+@frozen
 class FormRow:
     """`cells` are as the table writes them, and `values` as a job would, each with its unit.
 
@@ -39,7 +40,7 @@ class FormRow:
     excluded: bool = False
 
 
-@attrs.frozen
+@frozen
 class Notice:
     """A mistake or a warning. `text` begins with its place; `key` and `rows` say it for a form."""
 
@@ -49,7 +50,7 @@ class Notice:
     rows: tuple[int, ...] = ()
 
 
-@attrs.frozen(kw_only=True)
+@frozen(kw_only=True)
 class Suggestion:
     """What to put on the balance whose load is the field `key`, or the `obstacle` to saying so.
 
@@ -69,7 +70,7 @@ class Suggestion:
     obstacle: str = ""
 
 
-@attrs.frozen
+@frozen
 class Particular:
     """A key of `[certificate]`, its text, and the file that states it, if one does."""
 
@@ -79,7 +80,7 @@ class Particular:
     file: Path | None
 
 
-@attrs.frozen(kw_only=True, eq=False)
+@frozen(kw_only=True, eq=False)
 class Form:
     """What `Job.form` gives. A table that is missing, empty or too short is no mistake to it.
 

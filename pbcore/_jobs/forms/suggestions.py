@@ -14,6 +14,7 @@ from pbcore._jobs.reading.inputs import plausibility
 from pbcore._jobs.reading.measurements.plans import TARGETS, Plan
 from pbcore._jobs.reading.measurements.stage_loads import VENTED
 from pbcore._jobs.run import Run
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Input, Option, Percentage, Role
 from pbcore._kernel.mistakes import Findings, Place, UnfitError
 from pbcore._kernel.units.numerals import parse_measure
@@ -28,7 +29,7 @@ _USUAL = {"K": (293.15,), "Pa": (0.0, 101_325.0), "kg/m^3": (1.2,)}
 _NO_AREA = "find this equilibrium by hand; the next ones will follow from it"
 
 
-@attrs.frozen
+@frozen
 class Suggester:
     """`document` reads the job afresh. `has_result` says whether the stage could be evaluated.
 

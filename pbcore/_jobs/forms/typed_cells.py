@@ -14,6 +14,7 @@ from pbcore._jobs.reading.keys import read_option
 from pbcore._jobs.reading.measurements.stage_loads import VENTED
 from pbcore._jobs.reading.measurements.stage_reader import Declared
 from pbcore._jobs.tables.words import is_nothing
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Input, Option
 from pbcore._kernel.mistakes import Findings, Place, UnfitError, unknown
 from pbcore._kernel.units.numerals import Numeral, split_numeral
@@ -22,7 +23,7 @@ from pbcore._kernel.units.parsing import parse_unit, si_name
 _LONGEST = 500
 
 
-@attrs.frozen
+@frozen
 class Typist:
     declared: Declared
     table: FormTable

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 import attrs
 
 from pbcore._jobs.stages.results import Result
+from pbcore._kernel.classes import frozen
 
 if TYPE_CHECKING:
     import argparse
 
 
-@attrs.frozen
+@frozen
 class Printed:
     """A figure in a publication, and how to get ours, in SI units, from the example's result.
 
@@ -29,7 +30,7 @@ class Printed:
     reason: str = attrs.field(default="", kw_only=True)
 
 
-@attrs.frozen
+@frozen
 class Example:
     """A job file, and the `files` beside it that it reads. `figures` make it a case to verify."""
 
@@ -44,7 +45,7 @@ class Example:
         return self.job.stem
 
 
-@attrs.frozen
+@frozen
 class Format:
     """`render(result, template)` gives the content of a file whose name has this `ending`."""
 
@@ -57,7 +58,7 @@ class Format:
         return self.ending
 
 
-@attrs.frozen
+@frozen
 class Command:
     """`pbcore NAME`. `arguments` adds to its parser, and `run` gives the exit status.
 

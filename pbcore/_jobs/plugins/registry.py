@@ -8,7 +8,6 @@ from pathlib import PurePath
 from types import ModuleType
 from typing import Any, ClassVar
 
-import attrs
 import pluggy
 
 from pbcore._jobs.files.foreign_tables import TableReader
@@ -18,6 +17,7 @@ from pbcore._jobs.plugins.contributions import Command, Example, Format
 from pbcore._jobs.plugins.entry_points import NAMES, PLUGINS, EntryPoint, entry_points
 from pbcore._jobs.plugins.waiting import Waiting
 from pbcore._jobs.stages.task import Task
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.influences.influence_model import InfluenceModel
 from pbcore._kernel.instruments.fluids import Fluid
 from pbcore._kernel.instruments.instrument import Instrument
@@ -31,7 +31,7 @@ INSTALL_HINT = (
 _FORMAT_PLUGINS = {".html": "reports", ".pdf": "reports", ".xlsx": "reports", ".xml": "dcc"}
 
 
-@attrs.frozen
+@frozen
 class Plugin:
     name: str
     version: str

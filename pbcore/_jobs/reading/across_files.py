@@ -9,6 +9,7 @@ from pbcore._jobs.reading.inputs.correlations import Declared
 from pbcore._jobs.reading.recorded import RecordFile
 from pbcore._jobs.stages.results import Joined
 from pbcore._jobs.stages.standards import after_calibration
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.instruments.weights import WeightSet
 from pbcore._kernel.mistakes import Findings, Place, listed
@@ -19,7 +20,7 @@ _SAME_PIECE = 1e-3
 """A recalibrated mass lies within this part of its earlier value."""
 
 
-@attrs.frozen(eq=False, repr=False)
+@frozen(eq=False)
 class AcrossFiles:
     records: Mapping[str, RecordFile]
     identities: Identities

@@ -2,8 +2,6 @@
 
 from collections.abc import Collection, Mapping
 
-import attrs
-
 from pbcore._jobs.files.entries import Document, Entry
 from pbcore._jobs.files.reader import Reader
 from pbcore._jobs.plugins.registry import Registry
@@ -14,11 +12,12 @@ from pbcore._jobs.reading.inputs.quantity_reader import QuantityReader
 from pbcore._jobs.reading.keys import flatten, read_options
 from pbcore._jobs.reading.recorded import Records
 from pbcore._jobs.reading.shelf import Shelf
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import Findings, Place
 from pbcore._kernel.quantities.ledger import Ledger
 
 
-@attrs.frozen(eq=False, repr=False)
+@frozen(eq=False)
 class Lab:
     """The job's files, plugins and conditions, and the shelf of what it has made so far.
 

@@ -7,13 +7,12 @@ cycle would not do: a stage may refer to a recorded one of its own name.
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
-import attrs
-
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.files.literals import plain_name
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading.inputs.references import TO_STAGE, references_in, stage_name
 from pbcore._jobs.reading.recorded import Records
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.device import roles_of
 from pbcore._kernel.mistakes import UnfitError
 
@@ -24,7 +23,7 @@ Sections = Mapping[str, Mapping[str, Entry]]
 CONDITIONS: Item = ("conditions", "")
 
 
-@attrs.frozen(eq=False, repr=False)
+@frozen(eq=False)
 class Turn:
     """An item, whose turn comes while the items that are `waiting` for it have not had theirs."""
 
@@ -70,7 +69,7 @@ def turns(sections: Sections, records: Records, roles: Collection[str]) -> Itera
             return
 
 
-@attrs.frozen(eq=False, repr=False)
+@frozen(eq=False)
 class _Needs:
     sections: Sections
     records: Records

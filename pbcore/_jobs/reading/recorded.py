@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 
-import attrs
-
 from pbcore._jobs.files.entries import Document, Entry
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading.inputs.correlations import add_correlation, check_consistency
@@ -11,12 +9,13 @@ from pbcore._jobs.records.attachments import WITHHELD, unwrapped
 from pbcore._jobs.stages.handover import Handover
 from pbcore._jobs.stages.results import ChainLink
 from pbcore._kernel import limits
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError, listed
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.sources import Source
 
 
-@attrs.frozen
+@frozen
 class RecordedStage:
     """`declared` has the names of its instrument and its weight set, each by its section."""
 
@@ -25,7 +24,7 @@ class RecordedStage:
     declared: Mapping[str, str]
 
 
-@attrs.frozen
+@frozen
 class RecordFile:
     format: int
     sources: Mapping[str, Source]

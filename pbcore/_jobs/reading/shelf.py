@@ -11,6 +11,7 @@ from pbcore._jobs.reading.inputs.references import TO_STAGE, stage_name
 from pbcore._jobs.reading.order import CONDITIONS, Item, Sections, Turn, declared_name
 from pbcore._jobs.reading.recorded import Records
 from pbcore._jobs.stages.handover import Handover
+from pbcore._kernel.classes import define
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.instruments.weights import WeightSet
 from pbcore._kernel.mistakes import Findings, ReportedError, UnfitError, listed, quoted, unknown
@@ -19,7 +20,7 @@ from pbcore._kernel.quantities.quantity import Quantity
 _WORDS = {"weights": "weight set", "instruments": "instrument", "stages": "stage"}
 
 
-@attrs.define(eq=False, repr=False)
+@define(eq=False)
 class Shelf:
     """Weight sets, instruments and the handovers of stages, this job's and its records'.
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -10,23 +10,19 @@ from pbcore._jobs.files.cells_read import CellsRead
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.files.reader import Reader
 from pbcore._jobs.reading.inputs import plausibility
+from pbcore._jobs.reading.table_options import read_table_file
 from pbcore._jobs.tables.cells import NumberReader
 from pbcore._jobs.tables.schema import SPREADS, Schema
+from pbcore._jobs.tables.table_reader import Sheet, read_table
 from pbcore._kernel import limits
 from pbcore._kernel.instruments.declarations import Input, Percentage
 from pbcore._kernel.mistakes import Findings, Place, ReportedError, UnfitError
 from pbcore._kernel.units.parsing import parse_unit, si_name, usual_unit
 from pbcore._kernel.units.vocabulary import Unit
 
-if TYPE_CHECKING:
-    from pbcore._jobs.tables.table_reader import Sheet
-
 
 def open_table(entry: Entry, schema: Schema, reader: Reader, findings: Findings) -> "SheetColumns":
-    """The table that `entry` names. A job without one does not wait for the readers to load."""
-    from pbcore._jobs.reading.table_options import read_table_file
-    from pbcore._jobs.tables.table_reader import read_table
-
+    """The table that `entry` names."""
     wanted = read_table_file(entry, schema, findings)
     key = entry.place.key
     return SheetColumns(key, read_table(key, wanted, schema, reader, findings), findings)
@@ -35,7 +31,7 @@ def open_table(entry: Entry, schema: Schema, reader: Reader, findings: Findings)
 class SheetColumns:
     """Gives the columns of one sheet, checked against their declarations."""
 
-    def __init__(self, key: str, sheet: "Sheet", findings: Findings) -> None:
+    def __init__(self, key: str, sheet: Sheet, findings: Findings) -> None:
         self.sheet = sheet
         letters = {name: own.letters for name, own in sheet.columns.items() if own.letters}
         self.cells_read = CellsRead(

@@ -9,7 +9,8 @@ from pbcore._jobs.reading.keys import flatten, read_options
 from pbcore._jobs.tables.addresses import Area
 from pbcore._jobs.tables.headed import lettered
 from pbcore._jobs.tables.headers import Vocabulary
-from pbcore._jobs.tables.schema import Schema, TableFile
+from pbcore._jobs.tables.schema import Schema
+from pbcore._jobs.tables.table_file import TableFile
 from pbcore._jobs.tables.words import direction_of
 from pbcore._kernel import limits
 from pbcore._kernel.instruments.declarations import Option

@@ -15,12 +15,13 @@ from pbcore._jobs.records.fields import decode_stated, number, typed
 from pbcore._jobs.records.unsealing import as_damage, unsealed
 from pbcore._jobs.stages.verdict import Verdict
 from pbcore._kernel import limits
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError, refusal
 from pbcore._kernel.quantities.stated import StatedError, StatedValue
 from pbcore._kernel.units.parsing import parse_unit
 
 
-@attrs.frozen
+@frozen
 class RecordedResult:
     """In the SI `unit`. `U` is as reported. `dependence` has each source's signed contribution."""
 
@@ -30,7 +31,7 @@ class RecordedResult:
     dependence: Mapping[str, float] = attrs.field(repr=False)
 
 
-@attrs.frozen
+@frozen
 class RecordedWork:
     """A stage. Its `results` go by paths such as "results.area" and "points.0.pressure",
     or for a cell that has a verdict "tables.pressures.0.difference".
@@ -49,7 +50,7 @@ class RecordedWork:
     identity: str = attrs.field(repr=False)
 
 
-@attrs.frozen
+@frozen
 class Record:
     """`certificate` has the job's particulars, which format 1 lacks, as it does the verdicts.
 

@@ -7,6 +7,7 @@ import attrs
 
 from pbcore._jobs.files.reader import File
 from pbcore._kernel import limits
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError
 
 RECORD_NAME = "pbcore-record.json"
@@ -18,7 +19,7 @@ WITHHELD = "withheld."
 _MARKS = {b"%PDF-": "reports", b"<": "dcc"}
 
 
-@attrs.frozen
+@frozen
 class RecordReader:
     """`record(content)` gives the record inside a file whose name has this `ending`.
 

@@ -4,8 +4,6 @@ import datetime
 from collections.abc import Mapping
 from typing import Any
 
-import attrs
-
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.records.fields import (
     decode_corrections,
@@ -15,6 +13,7 @@ from pbcore._jobs.records.fields import (
     number,
     typed,
 )
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Input, Option, is_required
 from pbcore._kernel.instruments.device import Device, input_of, instrument_keys, modes_of, roles_of
 from pbcore._kernel.instruments.weights import BASES, Piece, WeightSet
@@ -24,7 +23,7 @@ from pbcore._kernel.quantities.sources import Source
 from pbcore._kernel.units.parsing import parse_unit
 
 
-@attrs.frozen
+@frozen
 class Decoder:
     file: str
     sources: Mapping[str, Source]

@@ -6,8 +6,6 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-import attrs
-
 from pbcore._jobs.files.reader import File
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.records.attachments import DRAFT
@@ -22,6 +20,7 @@ from pbcore._jobs.records.fields import (
 from pbcore._jobs.records.unsealing import as_damage, unsealed
 from pbcore._jobs.stages.handover import Handover
 from pbcore._jobs.stages.results import ChainLink
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.quantities.identities import IDENTITY, Identities, Origin, Owner, renamed
 from pbcore._kernel.quantities.ledger import Ledger
@@ -30,7 +29,7 @@ from pbcore._kernel.quantities.sources import Usage
 from pbcore._kernel.units.parsing import parse_unit
 
 
-@attrs.frozen
+@frozen
 class AdoptedRecord:
     ledger: Ledger
     stages: Mapping[str, Handover]

@@ -23,6 +23,7 @@ from pbcore._jobs.script.objects import (
 from pbcore._jobs.script.translation import ONE_UNCERTAINTY
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import CorrectionTable, Declaration, Input
 from pbcore._kernel.instruments.device import instrument_keys
 from pbcore._kernel.instruments.instrument import Instrument
@@ -31,7 +32,7 @@ from pbcore._kernel.mistakes import UnfitError, refusal
 from pbcore._kernel.points.values import attribute_name
 
 
-@attrs.frozen(eq=False)
+@frozen(eq=False)
 class Apparatus(Equipment):
     """What `instrument` gives."""
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from pbcore._jobs.reading.inputs.spreads import FORMS, InOwnUnit
 from pbcore._kernel.budgets.estimate import Estimate
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.numbers.uncertain import is_uncertain
 from pbcore._kernel.quantities.identities import identity
 from pbcore._kernel.units.parsing import parse_unit
@@ -145,7 +146,7 @@ def in_si(item: Any, unit: str | None) -> Any:
     )
 
 
-@attrs.frozen(eq=False)
+@frozen(eq=False)
 class Equipment:
     """A weight set or an instrument that a script made. It joins any job that it is passed to."""
 

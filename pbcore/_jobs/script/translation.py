@@ -1,6 +1,5 @@
 """From a script's objects to what a job file would have said."""
 
-import csv
 import io
 import math
 import os
@@ -22,6 +21,7 @@ from pbcore._kernel.budgets.budget import BudgetRow
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.budgets.settings import Settings
+from pbcore._kernel.classes import define
 from pbcore._kernel.mistakes import UnfitError
 from pbcore._kernel.numbers.uncertain import is_uncertain
 from pbcore._kernel.quantities.influence_quantity import InfluenceQuantity
@@ -49,7 +49,7 @@ def snapshot(item: Any) -> Any:
     return item.copy() if hasattr(item, "to_numpy") or hasattr(item, "ndim") else item
 
 
-@attrs.define(eq=False, repr=False)
+@define(eq=False)
 class Translation:
     """`named` gathers the quantities, weight sets and instruments that were passed as objects."""
 
@@ -101,6 +101,8 @@ class Translation:
 
     def _table(self, table: Any, path: tuple[str, ...]) -> Any:
         """A DataFrame or a dict of arrays is read as a CSV file with those headings would be."""
+        import csv
+
         columns = dict(_column(str(heading), cells) for heading, cells in table.items())
         if hasattr(table, "index") and table.index.name is not None:
             columns = {str(table.index.name): table.index.tolist(), **columns}

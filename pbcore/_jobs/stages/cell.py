@@ -2,10 +2,11 @@
 
 import attrs
 
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.quantities.quantity import Quantity
 
 
-@attrs.frozen
+@frozen
 class Cell:
     """`unit` is its SI unit, and `shown` the one that it was written in.
 

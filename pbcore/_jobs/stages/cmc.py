@@ -14,6 +14,7 @@ from pbcore._jobs.stages.stage import Stage
 from pbcore._jobs.stages.task import Path
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.device import BY_BAROMETER
 from pbcore._kernel.instruments.side import Side
 from pbcore._kernel.points.feeds import is_given
@@ -27,7 +28,7 @@ _PROPORTIONAL = ("factor", "sensitivity")
 _WIDER_MODES = {BY_BAROMETER: "absolute", "negative-gauge": "gauge"}
 
 
-@attrs.frozen
+@frozen
 class Cmc:
     """`at(pressures)` gives it in Pa, and NaN outside its ranges."""
 

@@ -15,6 +15,7 @@ from pbcore._kernel.budgets.coverage import combine
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.budgets.settings import Settings
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.numbers import uncertain
 from pbcore._kernel.numbers.functions import Number, nominal
 from pbcore._kernel.numbers.gradient import Gradient
@@ -33,7 +34,7 @@ _NOT_FINITE = (
 )
 
 
-@attrs.frozen(eq=False, repr=False)
+@frozen(eq=False)
 class Evaluated:
     """A stage's estimates. Those of a long table are in `columns` instead.
 

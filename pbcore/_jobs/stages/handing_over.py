@@ -12,6 +12,7 @@ from pbcore._jobs.stages.task import Calibration, NewInstrument, Path
 from pbcore._jobs.stages.uses import reference_conditions
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Input, Option
 from pbcore._kernel.instruments.device import Device, instrument_keys, item_key
 from pbcore._kernel.mistakes import Place
@@ -30,7 +31,7 @@ def quantity_of(estimate: Estimate) -> Quantity:
     return Quantity(estimate.value, usual_unit(estimate.unit), errors)
 
 
-@attrs.frozen(eq=False, repr=False)
+@frozen(eq=False)
 class _Outputs:
     """A stage's estimates as quantities. It holds no task, so that a result can be pickled."""
 
@@ -57,7 +58,7 @@ class _Outputs:
         return self.quantity(path, estimate) if estimate else None
 
 
-@attrs.frozen(eq=False, repr=False)
+@frozen(eq=False)
 class _AtHand:
     """An instrument that need not be read first, as a record's must."""
 

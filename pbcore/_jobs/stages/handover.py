@@ -4,11 +4,12 @@ from collections.abc import Callable, Mapping
 
 import attrs
 
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.quantities.quantity import Quantity
 
 
-@attrs.frozen
+@frozen
 class Handover:
     """`point(index, name)` gives one point's result, if there is such a one.
 

@@ -13,12 +13,13 @@ from pbcore._jobs.stages.verdict import Verdict
 from pbcore._kernel.budgets.display import Displayed
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import unknown
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.papers import Papers, Standard
 
 
-@attrs.frozen
+@frozen
 class Statement:
     """u(p) ≤ constant + linear·|p| + quadratic·p², for |p| from `low` to `high`."""
 
@@ -29,7 +30,7 @@ class Statement:
     high: float
 
 
-@attrs.frozen
+@frozen
 class InputFacts:
     """`value` and `u` are in SI units; `shown` is the unit in which the user wrote the input."""
 
@@ -39,7 +40,7 @@ class InputFacts:
     shown: str
 
 
-@attrs.frozen
+@frozen
 class InstrumentFacts:
     """What a certificate says of an instrument in a stage."""
 
@@ -68,7 +69,7 @@ class Advice(str):
     __slots__ = ()
 
 
-@attrs.frozen
+@frozen
 class Ambient:
     """The least and the greatest value, in SI units, of a condition such as "air.temperature"."""
 
@@ -78,7 +79,7 @@ class Ambient:
     shown: str
 
 
-@attrs.frozen
+@frozen
 class SetAside:
     """An input with a stated uncertainty that has no share in a stage's main results.
 
@@ -89,7 +90,7 @@ class SetAside:
     reason: str
 
 
-@attrs.frozen
+@frozen
 class Conformity:
     """A stage's statement of conformity, in words.
 
@@ -103,7 +104,7 @@ class Conformity:
     rule: str
 
 
-@attrs.frozen
+@frozen
 class Joined:
     """An input that several `files` declare alike, and that is taken as one."""
 
@@ -111,7 +112,7 @@ class Joined:
     files: tuple[str, ...]
 
 
-@attrs.frozen(kw_only=True, eq=False)
+@frozen(kw_only=True, eq=False)
 class StageResult(Displayed):
     """`unit` is the pressure unit in which to show it. `figures` are plain numbers in SI units.
 
@@ -165,7 +166,7 @@ class StageResult(Displayed):
         return None
 
 
-@attrs.frozen
+@frozen
 class ChainLink:
     """A stage in the traceability chain, of this job or of a record. `uses` holds others' `id`."""
 
@@ -179,7 +180,7 @@ class ChainLink:
     standards: tuple[Standard, ...] = ()
 
 
-@attrs.frozen(kw_only=True, eq=False)
+@frozen(kw_only=True, eq=False)
 class Result(Displayed):
     """All that a job gave. `result["NAME"]` is a stage. `files` maps each file read to its SHA-256.
 

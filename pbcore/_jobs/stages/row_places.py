@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
-import attrs
-
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import Place, listed
 
 
-@attrs.frozen
+@frozen
 class Rows:
     """Where the points stand: rows of a table file, or positions in a list counted from 1."""
 

@@ -13,6 +13,7 @@ from pbcore._jobs.stages.cell import Cell
 from pbcore._jobs.stages.row_places import Rows
 from pbcore._jobs.stages.side_cautions import cautions_of
 from pbcore._jobs.stages.task_sources import TaskSources
+from pbcore._kernel.classes import define
 from pbcore._kernel.influences.influence_model import Modelled
 from pbcore._kernel.instruments.side import Side
 from pbcore._kernel.mistakes import Findings, InputError, Place, Problem
@@ -26,7 +27,7 @@ from pbcore._kernel.quantities.quantity import Component, Quantity
 from pbcore._kernel.units.parsing import parse_unit, usual_unit
 
 
-@attrs.define(eq=False)
+@define(eq=False)
 class Stage:
     """The instruments, options and readings of one stage.
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import attrs
 
 from pbcore._jobs.stages.stage import Stage
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Declaration, Role
 from pbcore._kernel.instruments.instrument import Instrument
 from pbcore._kernel.numbers.functions import Number
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 Row = Mapping[str, Number]
 
 
-@attrs.frozen(kw_only=True)
+@frozen(kw_only=True)
 class Outputs:
     """The numbers that a task works out. Each of them gets a budget.
 
@@ -31,7 +32,7 @@ class Outputs:
     tables: Mapping[str, Sequence[Row]] = attrs.Factory(dict)
 
 
-@attrs.frozen
+@frozen
 class NewInstrument:
     """An instrument that the job does not declare, and that its calibration alone describes."""
 
@@ -41,7 +42,7 @@ class NewInstrument:
     serial: str = ""
 
 
-@attrs.frozen
+@frozen
 class Calibration:
     """What a stage found out about the instrument in `role`, or about a new one.
 

@@ -5,12 +5,13 @@ from typing import Any
 
 import attrs
 
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.points.point import Context
 from pbcore._kernel.quantities.sources import Source
 
 
-@attrs.frozen(eq=False, repr=False)
+@frozen(eq=False)
 class TaskSources:
     """They take their identities from the stage's, and their budget rows from its `place`."""
 

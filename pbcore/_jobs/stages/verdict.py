@@ -3,10 +3,10 @@
 import bisect
 from collections.abc import Sequence
 
-import attrs
+from pbcore._kernel.classes import frozen
 
 
-@attrs.frozen
+@frozen
 class Verdict:
     """The `word` that was given on a `result`, such as "points.3.error".
 

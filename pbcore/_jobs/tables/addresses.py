@@ -3,9 +3,8 @@
 import functools
 import re
 
-import attrs
-
 from pbcore._kernel import limits
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError, quoted
 
 _AREA = re.compile(r"([A-Z]{1,3})([1-9][0-9]{0,8})?:([A-Z]{1,3})([1-9][0-9]{0,8})?")
@@ -23,7 +22,7 @@ def column_of(name: str) -> int:
     return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(name[::-1])) - 1
 
 
-@attrs.frozen
+@frozen
 class Area:
     """A rectangle of cells, edges included. Rows count from 1, and columns from 0."""
 

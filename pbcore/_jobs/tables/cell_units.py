@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from pbcore._jobs.tables import words
-from pbcore._jobs.tables.grid import Cell, InUnit
+from pbcore._jobs.tables.cell_kinds import Cell, InUnit
 from pbcore._jobs.tables.headed import Headed
 from pbcore._jobs.tables.headers import bare_unit, could_measure
 from pbcore._jobs.tables.schema import NO_UNIT

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pbcore._jobs.tables.grid import BLOCK_ROWS, Broken, Cells, Percent
+from pbcore._jobs.tables.cell_kinds import Percent
+from pbcore._jobs.tables.grid import BLOCK_ROWS, Cells
 from pbcore._jobs.tables.schema import REMARKS
-from pbcore._jobs.tables.words import is_error, is_nothing
+from pbcore._jobs.tables.words import blank_cell, broken_cell, is_error, is_nothing
 from pbcore._kernel import limits
 from pbcore._kernel.mistakes import Findings, Place, ReportedError, UnfitError, quoted
 from pbcore._kernel.units.numerals import Numeral, bounded, split_numeral
@@ -157,20 +158,6 @@ class NumberReader:
     @functools.cached_property
     def _table_marks(self) -> set[str]:
         return set().union(*map(_marks_shown, self._numeric_columns))
-
-
-def blank_cell(row: int, cell: str = "") -> str:
-    state = f"has only {quoted(cell)}" if cell else "is blank"
-    ditto = (
-        "" if cell else '. If the cell above holds for it too, list the column under "fill_down"'
-    )
-    return f"the cell {state}; fill it in, or leave the row out with ignore_rows = [{row}]{ditto}"
-
-
-def broken_cell(cell: Any) -> str:
-    if isinstance(cell, Broken):
-        return cell.complaint
-    return f"found {quoted(cell)}, an error or a formula; the cell's value is needed"
 
 
 def _numerals(cells: Iterable[Any]) -> Iterable[Numeral]:

@@ -7,17 +7,19 @@ import numpy as np
 
 from pbcore._jobs.tables import words
 from pbcore._jobs.tables.addresses import letters
+from pbcore._jobs.tables.cell_kinds import Broken, Cell
 from pbcore._jobs.tables.cell_units import units_of_cells
 from pbcore._jobs.tables.column_advice import like_series, series_example
-from pbcore._jobs.tables.grid import Broken, Cell, Cells
+from pbcore._jobs.tables.grid import Cells
 from pbcore._jobs.tables.headed import Headed
 from pbcore._jobs.tables.headers import could_measure
 from pbcore._jobs.tables.schema import READING, REMARKS
 from pbcore._kernel import limits
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError, listed, quoted
 
 
-@attrs.frozen
+@frozen
 class Column:
     """The cells of one key, a reading to each. A load of several cells is a tuple of them."""
 

@@ -4,7 +4,8 @@ import attrs
 import numpy as np
 
 from pbcore._jobs.tables.addresses import letters
-from pbcore._jobs.tables.grid import Cell, Cells
+from pbcore._jobs.tables.cell_kinds import Cell
+from pbcore._jobs.tables.grid import Cells
 from pbcore._jobs.tables.headed import Headed
 from pbcore._jobs.tables.headers import folded
 from pbcore._kernel.mistakes import UnfitError, listed

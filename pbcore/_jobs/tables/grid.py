@@ -4,17 +4,18 @@ import bisect
 import functools
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
 
 import attrs
 import numpy as np
 
 from pbcore._jobs.tables.addresses import letters
+from pbcore._jobs.tables.cell_kinds import (
+    Broken,
+    Cell,
+)
 from pbcore._kernel import limits
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError
-
-Cell = Any
-"""Text without its outer spaces ("" is blank), a number, a bool, a date, `Percent` or `Broken`."""
 
 BLANK, DIGITS, WORDS = range(3)
 """How a cell begins. It tells the ordinary rows of a long log without a look at each."""
@@ -26,59 +27,6 @@ _BEGINNINGS[0] = BLANK
 _BEGINNINGS[list(b"0123456789")] = DIGITS
 _IS_LEAD = np.isin(np.arange(256), list(b"+-.,"))
 _ONES = str.maketrans("0123456789", "1" * 10)
-
-
-@attrs.frozen
-class Percent:
-    """A number in a cell that is formatted as per cent: it holds 0.46, and shows 46 %."""
-
-    fraction: float
-
-    @property
-    def shown(self) -> float:
-        return float(f"{self.fraction * 100:.15g}")
-
-    def __str__(self) -> str:
-        return f"{self.shown:g} %"
-
-
-class InUnit(float):
-    """A number in a cell whose format shows a unit after it: it holds 300, and shows 300 mg."""
-
-    __slots__ = ("unit",)
-    unit: str
-
-    @classmethod
-    def of(cls, number: float, unit: str) -> "InUnit":
-        cell = cls(number)
-        cell.unit = unit
-        return cell
-
-
-@attrs.frozen
-class Broken:
-    """A cell that is filled, but has no value that can be trusted."""
-
-    shown: str
-    complaint: str
-
-    def __str__(self) -> str:
-        return self.shown
-
-
-def error_cell(shown: str) -> Broken:
-    return Broken(shown, f"the cell shows the error {shown}; mend its formula")
-
-
-UNCALCULATED = Broken(
-    "=?",
-    "the cell holds a formula that was never calculated, so it has no value; open the workbook "
-    "in a spreadsheet program, recalculate it and save it",
-)
-
-
-def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and not cell.strip()
 
 
 Block = str | Sequence[Cell]
@@ -189,7 +137,7 @@ def _beginnings(block: Block) -> np.ndarray:
     return beginnings
 
 
-@attrs.frozen(eq=False)
+@frozen(eq=False)
 class Grid:
     """The columns that hold anything, by their place from 0. Empty rows may be left out.
 

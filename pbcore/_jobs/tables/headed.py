@@ -7,19 +7,22 @@ import attrs
 import numpy as np
 
 from pbcore._jobs.tables.addresses import Area, column_of, letters
-from pbcore._jobs.tables.grid import BLANK, Cell, Cells, Grid
+from pbcore._jobs.tables.cell_kinds import Cell
+from pbcore._jobs.tables.grid import BLANK, Cells, Grid
 from pbcore._jobs.tables.headers import Heading, Vocabulary, folded, same_unit, split_coverage
 from pbcore._jobs.tables.heading_rows import HeadingRows, find_by_letters, find_headings
-from pbcore._jobs.tables.schema import NO_UNIT, REMARKS, Schema, TableFile
+from pbcore._jobs.tables.schema import NO_UNIT, REMARKS, Schema
 from pbcore._jobs.tables.subheadings import names_series, units_in
+from pbcore._jobs.tables.table_file import TableFile
 from pbcore._jobs.tables.words import is_unit, text_of
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import Findings, Place, UnfitError, listed, quoted
 
 REMARK_NAMES = {"remark", "remarks", "comment", "comments", "note", "notes"}
 _SUBHEADING_ROWS = 3
 
 
-@attrs.frozen(eq=False, slots=False)
+@frozen(eq=False, slots=False)
 class Headed:
     """`top` is the index of the first row of headings, and `start` of the first row below them."""
 

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping
 
 import attrs
 
-from pbcore._jobs.tables.grid import Cell
+from pbcore._jobs.tables.cell_kinds import Cell
 from pbcore._jobs.tables.schema import READING, REMARKS, SPREADS, Schema
 from pbcore._jobs.tables.words import is_number, is_unit, numeric_form, text_of
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.units.parsing import parse_unit, plain_text
 
 _WITH_UNIT = [
@@ -41,7 +42,7 @@ def folded(name: str) -> str:
     return name if name in ("U", "u") else re.sub(r"[\W_]+", "", name.casefold())
 
 
-@attrs.frozen
+@frozen
 class Heading:
     """A heading, and the `key` that its column fills, if any."""
 

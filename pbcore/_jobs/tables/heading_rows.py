@@ -6,7 +6,8 @@ from collections.abc import Collection, Iterator, Mapping
 import attrs
 import numpy as np
 
-from pbcore._jobs.tables.grid import Cell, Grid
+from pbcore._jobs.tables.cell_kinds import Cell
+from pbcore._jobs.tables.grid import Grid
 from pbcore._jobs.tables.headers import Heading, Vocabulary, bare_unit, folded, split_coverage
 from pbcore._jobs.tables.words import (
     OF_ANOTHER,
@@ -19,12 +20,13 @@ from pbcore._jobs.tables.words import (
     tick_of,
 )
 from pbcore._kernel import limits
+from pbcore._kernel.classes import frozen
 
 _ROWS_BELOW = 3
 """So many rows show whether a heading has readings under it."""
 
 
-@attrs.frozen
+@frozen
 class HeadingRows:
     """`first` and `last` are indices of rows. `score` is about the number of known headings."""
 

@@ -3,7 +3,6 @@
 import array
 from collections.abc import Mapping, Sequence
 
-import attrs
 import numpy as np
 
 from pbcore._jobs.tables.addresses import Area
@@ -15,18 +14,20 @@ from pbcore._jobs.tables.grid import Grid
 from pbcore._jobs.tables.headed import Headed, settle_headings
 from pbcore._jobs.tables.headers import Vocabulary
 from pbcore._jobs.tables.rows import Rows
-from pbcore._jobs.tables.schema import DIRECTION, TableFile
+from pbcore._jobs.tables.schema import DIRECTION
 from pbcore._jobs.tables.second_tables import refuse_second_table
 from pbcore._jobs.tables.series import unfold_series
 from pbcore._jobs.tables.spare_columns import check_spare_columns
 from pbcore._jobs.tables.split_cells import check_split_cells
 from pbcore._jobs.tables.summaries import refuse_summaries
 from pbcore._jobs.tables.surroundings import check_surroundings
+from pbcore._jobs.tables.table_file import TableFile
 from pbcore._kernel import limits
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import Findings, UnfitError
 
 
-@attrs.frozen
+@frozen
 class Layout:
     """`rows` has the number of each reading's row, as a spreadsheet shows it."""
 

@@ -8,7 +8,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from pbcore._jobs.tables import words
-from pbcore._jobs.tables.grid import BLANK, DIGITS, WORDS, Cell
+from pbcore._jobs.tables.cell_kinds import Cell
+from pbcore._jobs.tables.grid import BLANK, DIGITS, WORDS
 from pbcore._jobs.tables.headed import Headed
 from pbcore._jobs.tables.schema import PIECE
 from pbcore._jobs.tables.subheadings import units_in

@@ -1,15 +1,14 @@
-"""What a table may hold, and what the job says about reading it."""
+"""What a table may hold."""
 
 import functools
 import re
 from collections.abc import Collection, Mapping, Sequence
-from pathlib import Path
 
 import attrs
 
-from pbcore._jobs.tables.addresses import Area
-from pbcore._jobs.tables.grid import Cell
+from pbcore._jobs.tables.cell_kinds import Cell
 from pbcore._jobs.tables.words import numeric_form, text_of
+from pbcore._kernel.classes import frozen
 
 SPREADS = ("U", "u", "k")
 REMARKS = "remarks"
@@ -20,7 +19,7 @@ READING, DIRECTION = "reading", "direction"
 """The keys that columns of series fill."""
 
 
-@attrs.frozen(kw_only=True, slots=False)
+@frozen(kw_only=True, slots=False)
 class Schema:
     """The keys that a table's columns may fill."""
 
@@ -69,23 +68,3 @@ class Schema:
 
 def _words(text: str) -> list[str]:
     return re.findall(r"[^\s+,;]+", text.casefold())
-
-
-@attrs.frozen
-class TableFile:
-    """A table as a job names it. `columns` maps the lab's headings, or letters, to keys."""
-
-    folder: Path
-    file: object
-    sheet: str | int | None = None
-    range: Area | None = None
-    heading: bool = True
-    columns: Mapping[str, str] = attrs.Factory(dict)
-    series: Mapping[str, str] = attrs.Factory(dict)
-    ignore: Sequence[str] = ()
-    ignore_rows: Collection[int] = ()
-    keep_rows: Collection[int] = ()
-    fill_down: Sequence[str] = ()
-    encoding: str | None = None
-    decimal: str | None = None
-    may_be_blank: bool = False

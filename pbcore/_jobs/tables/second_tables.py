@@ -6,7 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from pbcore._jobs.tables import words
-from pbcore._jobs.tables.grid import WORDS, Cell
+from pbcore._jobs.tables.cell_kinds import Cell
+from pbcore._jobs.tables.grid import WORDS
 from pbcore._jobs.tables.headed import Headed
 from pbcore._jobs.tables.rows import Arithmetic, Rows
 from pbcore._jobs.tables.schema import READING

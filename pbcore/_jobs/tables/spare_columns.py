@@ -8,8 +8,9 @@ import numpy as np
 
 from pbcore._jobs.tables import words
 from pbcore._jobs.tables.addresses import letters
+from pbcore._jobs.tables.cell_kinds import Cell
 from pbcore._jobs.tables.column_advice import BOOKKEEPING, cure, suggestion
-from pbcore._jobs.tables.grid import BLANK, Cell, Cells
+from pbcore._jobs.tables.grid import BLANK, Cells
 from pbcore._jobs.tables.headed import Headed
 from pbcore._jobs.tables.headers import Heading, could_measure, folded
 from pbcore._jobs.tables.schema import READING

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from pbcore._jobs.tables.grid import Cell
+from pbcore._jobs.tables.cell_kinds import Cell
 from pbcore._jobs.tables.headers import Heading, bare_unit, split_coverage
 from pbcore._jobs.tables.words import direction_of, is_bare_number, is_name, is_number, text_of
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from pbcore._jobs.tables import words
-from pbcore._jobs.tables.grid import Cell
+from pbcore._jobs.tables.cell_kinds import Cell
 from pbcore._jobs.tables.headed import Headed
 from pbcore._jobs.tables.rows import Arithmetic, Rows
 from pbcore._jobs.tables.subheadings import units_in

@@ -18,12 +18,14 @@ from pbcore._jobs.tables.headed import lettered
 from pbcore._jobs.tables.headers import Vocabulary
 from pbcore._jobs.tables.heading_rows import find_headings
 from pbcore._jobs.tables.layout import lay_out
-from pbcore._jobs.tables.schema import Schema, TableFile
+from pbcore._jobs.tables.schema import Schema
+from pbcore._jobs.tables.table_file import TableFile
 from pbcore._kernel import limits
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import Findings, Place, UnfitError, WaitingError, listed, unknown
 
 
-@attrs.frozen
+@frozen
 class Sheet:
     """A table that has been read. `name` is for messages, and `tab` is "" in a text file."""
 
@@ -147,7 +149,7 @@ def _fit_without_headings(grid: Grid, wanted: TableFile, vocabulary: Vocabulary)
     return score / max(len(indices), 1)
 
 
-@attrs.frozen
+@frozen
 class _Choice:
     """The choice of a sheet. A hidden one is read only if the job names it."""
 

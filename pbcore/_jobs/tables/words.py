@@ -5,8 +5,8 @@ import functools
 import math
 import re
 
-from pbcore._jobs.tables.grid import Broken, Cell, Percent
-from pbcore._kernel.mistakes import UnfitError
+from pbcore._jobs.tables.cell_kinds import Broken, Cell, Percent
+from pbcore._kernel.mistakes import UnfitError, quoted
 from pbcore._kernel.units.numerals import split_numeral
 from pbcore._kernel.units.parsing import parse_unit
 
@@ -31,7 +31,7 @@ class Words:
         return self._compiled.sub(replacement, text)
 
 
-_BARE_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?")
+_BARE_NUMBER = Words(r"[-+−]?[.,]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?")
 _ABOUT = Words(r"^(?:±|\+/?-|[~≈<>]|ca\.?|approx\.?)\s*")
 _AMOUNT = Words(r"[-+]?\d[\d.,/]*(?: [^\W\d]{1,3}| ?(?:gr|gm|gramm?|kilo)s?)\.?")
 _DATE = re.compile(r"\d{1,4}([-./])\w{1,3}\1\d{2,4}(?![\d.,])|\d\d?:\d\d")
@@ -200,3 +200,17 @@ def names_a_series(label: str) -> bool:
 def numeric_form(name: str) -> str:
     """One spelling for the names that a spreadsheet would store as the same number."""
     return repr(float(name)) if re.fullmatch(r"[0-9]+(\.[0-9]+)?", name) else name
+
+
+def blank_cell(row: int, cell: str = "") -> str:
+    state = f"has only {quoted(cell)}" if cell else "is blank"
+    ditto = (
+        "" if cell else '. If the cell above holds for it too, list the column under "fill_down"'
+    )
+    return f"the cell {state}; fill it in, or leave the row out with ignore_rows = [{row}]{ditto}"
+
+
+def broken_cell(cell: Cell) -> str:
+    if isinstance(cell, Broken):
+        return cell.complaint
+    return f"found {quoted(cell)}, an error or a formula; the cell's value is needed"

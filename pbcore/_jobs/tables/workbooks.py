@@ -17,8 +17,10 @@ from pbcore._jobs.tables.books.book import Found, Package, Tab
 from pbcore._jobs.tables.books.ods import ods_tabs
 from pbcore._jobs.tables.books.xlsb import XlsbBook
 from pbcore._jobs.tables.books.xlsx import XlsxBook
-from pbcore._jobs.tables.grid import Broken, Cell, Cells, Grid, check_size
+from pbcore._jobs.tables.cell_kinds import Broken, Cell
+from pbcore._jobs.tables.grid import Cells, Grid, check_size
 from pbcore._kernel import limits
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError, quoted
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -84,7 +86,7 @@ def _refusing_damage() -> Iterator[None]:
         ) from None
 
 
-@attrs.frozen
+@frozen
 class _Filled:
     """The filled cells of a column, in the order of their rows."""
 

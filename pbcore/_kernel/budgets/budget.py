@@ -7,6 +7,7 @@ from typing import Any, Protocol, runtime_checkable
 import attrs
 
 from pbcore._kernel.budgets.display import as_frame
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.sources import Usage
 
@@ -33,7 +34,7 @@ class Budget(Protocol):
     def budget(self) -> Sequence["BudgetRow"]: ...
 
 
-@attrs.frozen
+@frozen
 class BudgetRow:
     """An `InfluenceQuantity` together with its effect on one result, in SI units.
 

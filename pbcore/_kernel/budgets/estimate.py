@@ -14,6 +14,7 @@ from pbcore._kernel.budgets.coverage import combine, coverage_of
 from pbcore._kernel.budgets.display import Displayed, as_line
 from pbcore._kernel.budgets.settings import Settings
 from pbcore._kernel.budgets.simulated import MonteCarlo
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.numbers import uncertain
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.sources import Usage
@@ -24,7 +25,7 @@ from pbcore._kernel.units.vocabulary import Dimension
 _LEAST_TEMPERATURE = 150.0
 
 
-@attrs.frozen(slots=False, eq=False)
+@frozen(slots=False, eq=False)
 class Estimate(Displayed):
     """Implements `Budget`. `coverage` is the probability that `U` covers.
 

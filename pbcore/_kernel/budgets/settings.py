@@ -2,14 +2,13 @@
 
 import math
 
-import attrs
-
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import Place
 
 TWO_SIGMA = math.erf(math.sqrt(2))
 
 
-@attrs.frozen
+@frozen
 class MonteCarloSettings:
     """With no count of `trials` the run is adaptive."""
 
@@ -21,7 +20,7 @@ class MonteCarloSettings:
     place: Place
 
 
-@attrs.frozen
+@frozen
 class Settings:
     coverage: float = TWO_SIGMA
     k: float | None = None

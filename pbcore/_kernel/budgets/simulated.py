@@ -2,8 +2,10 @@
 
 import attrs
 
+from pbcore._kernel.classes import frozen
 
-@attrs.frozen
+
+@frozen
 class MonteCarlo:
     """A result by JCGM 101. `low` and `high` bound the probabilistically symmetric interval.
 

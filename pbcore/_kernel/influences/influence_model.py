@@ -4,8 +4,7 @@ import functools
 from collections.abc import Iterable, Mapping, Sequence
 from typing import ClassVar
 
-import attrs
-
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Declaration, Input
 from pbcore._kernel.instruments.instrument import Caution
 from pbcore._kernel.numbers.functions import Number
@@ -43,7 +42,7 @@ class InfluenceModel:
         return ()
 
 
-@attrs.frozen(eq=False, slots=False)
+@frozen(eq=False, slots=False)
 class Modelled:
     """The feed of an influence model. `serves` is the key that it gives its number to."""
 

@@ -4,6 +4,8 @@ from collections.abc import Collection, Mapping
 
 import attrs
 
+from pbcore._kernel.classes import frozen
+
 _SYMBOLS = {
     "g": "the local gravity",
     "gn": "the gravity for which the weights are marked",
@@ -31,7 +33,7 @@ _FORCES = {"extra_force": "+ F", "tare_mass": "+ Ft"}
 _BRACKETS = str.maketrans("()[]/²", " " * 6)
 
 
-@attrs.frozen
+@frozen
 class EquationTerms:
     """What a kind of balance adds to the equation, by the key that brings each term into use.
 

@@ -1,14 +1,13 @@
 """An instrument's table of corrections, at work on one of its readings."""
 
-import attrs
-
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.numbers.functions import Number, nominal
 from pbcore._kernel.points.feeds import Reading
 from pbcore._kernel.points.point import Feed, Point
 from pbcore._kernel.quantities.quantity import Quantity
 
 
-@attrs.frozen(eq=False)
+@frozen(eq=False)
 class CorrectionFeed:
     """The correction that `table` gives for a `reading`, with the table's error there."""
 

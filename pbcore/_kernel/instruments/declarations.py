@@ -5,8 +5,10 @@ from collections.abc import Mapping
 
 import attrs
 
+from pbcore._kernel.classes import frozen
 
-@attrs.frozen
+
+@frozen
 class Input:
     """A key that holds a quantity. The model gets it in the SI `unit`.
 
@@ -49,12 +51,12 @@ class Input:
         return self if self.mixed else attrs.evolve(self, unit=si_unit)
 
 
-@attrs.frozen
+@frozen
 class Percentage(Input):
     """An input such as humidity, in whose uncertainty % means points, not a part of the value."""
 
 
-@attrs.frozen
+@frozen
 class CorrectionTable(Input):
     """An instrument's key that names a certificate's table of corrections for the reading `of`.
 
@@ -64,7 +66,7 @@ class CorrectionTable(Input):
     of: str = attrs.field(default="reading", kw_only=True)
 
 
-@attrs.frozen
+@frozen
 class Option:
     """A key that holds a word, free text or a list."""
 
@@ -85,7 +87,7 @@ class Option:
     """It is newer than some records, so it enters an instrument's identity only where given."""
 
 
-@attrs.frozen
+@frozen
 class Role:
     """An instrument that a task needs. Its keys stand under `name`, if that is not empty.
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Declaration, Role
 from pbcore._kernel.instruments.instrument import Instrument
 from pbcore._kernel.instruments.usual_keys import RANGE
@@ -17,7 +18,7 @@ from pbcore._kernel.quantities.quantity import Quantity
 BY_BAROMETER = "absolute-by-barometer"
 
 
-@attrs.frozen
+@frozen
 class Device:
     """`id` follows the declaration. `calibration` is the identity of the stage that calibrated it.
 

@@ -8,13 +8,14 @@ from collections.abc import Callable, Iterator
 
 import attrs
 
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.instrument import Caution
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.physics import gases
 from pbcore._kernel.points.values import Values
 
 
-@attrs.frozen
+@frozen
 class Fluid:
     """A named pressure medium. `density(absolute pressure, temperature)` is a model function."""
 

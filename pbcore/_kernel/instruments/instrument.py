@@ -5,12 +5,13 @@ from typing import Any, ClassVar, Protocol, runtime_checkable
 
 import attrs
 
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Declaration
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.points.values import Values
 
 
-@attrs.frozen
+@frozen
 class Caution:
     """A warning for the points `where` a condition holds. A `fatal` one refuses the job.
 
@@ -111,7 +112,7 @@ class Instrument(Protocol):
         return {}
 
 
-@attrs.frozen
+@frozen
 class Loading:
     """A piston in equilibrium: force + tare · A = pressure · A · thermal, with A its area.
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 import attrs
 import numpy as np
 
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Role
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.instruments.instrument import Instrument
@@ -18,7 +19,7 @@ from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.units.parsing import parse_unit
 
 
-@attrs.frozen(eq=False)
+@frozen(eq=False)
 class Side:
     """An instrument together with the readings that a stage gives it."""
 
@@ -164,7 +165,7 @@ class Side:
         return own.union(*(part.rows_of(*keys) for part in self.parts))
 
 
-@attrs.frozen
+@frozen
 class Part:
     """An instrument inside another, at one point. The outer model reads it as `x.ROLE`."""
 
@@ -181,7 +182,7 @@ class Part:
         return self._side.pressure(self._point, head)
 
 
-@attrs.frozen(eq=False)
+@frozen(eq=False)
 class PartFeed:
     side: Side
     varies = True

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import attrs
 import numpy as np
 
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.numbers.functions import Number, is_zero, total
 from pbcore._kernel.physics.buoyancy import CONVENTIONAL_AIR_DENSITY, buoyancy_factor, true_mass
@@ -20,7 +21,7 @@ MARKED = "pressure"
 BASES = ("true", "conventional", "brass", MARKED)
 
 
-@attrs.frozen
+@frozen
 class Piece:
     """A weight. With no `density` of its own it has the set's.
 
@@ -34,7 +35,7 @@ class Piece:
     is_part: bool = False
 
 
-@attrs.frozen
+@frozen
 class WeightSet:
     name: str
     id: str
@@ -61,7 +62,7 @@ class WeightSet:
         )
 
 
-@attrs.frozen
+@frozen
 class Load:
     """What floats at a point: the total of the pieces of each density, on the set's basis."""
 
@@ -98,7 +99,7 @@ class Load:
         return amount / (gravity * buoyancy_factor(density, air_density))
 
 
-@attrs.frozen(eq=False, repr=False)
+@frozen(eq=False)
 class _Stack:
     """The pieces of one density: their total and its errors, for each distinct load."""
 

@@ -8,13 +8,14 @@ from typing import Any
 import attrs
 import numpy as np
 
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import InputError, Place, Problem
 from pbcore._kernel.numbers.functions import Number, total
 from pbcore._kernel.points.point import Feed, Mean, Point
 from pbcore._kernel.quantities.quantity import Quantity
 
 
-@attrs.frozen(eq=False, slots=False)
+@frozen(eq=False, slots=False)
 class Reading:
     """A quantity. Its values may come from a column, whose cells may add errors of their own.
 
@@ -79,7 +80,7 @@ class Reading:
         return attrs.evolve(cell, errors=tuple(errors))
 
 
-@attrs.frozen(eq=False)
+@frozen(eq=False)
 class Constant:
     value: Any
     varies = False
@@ -88,7 +89,7 @@ class Constant:
         return self.value
 
 
-@attrs.frozen(eq=False)
+@frozen(eq=False)
 class Listed:
     """An input with several numbers, such as a gauge's error at each point of its calibration."""
 
@@ -99,7 +100,7 @@ class Listed:
         return [point.number(feed) for feed in self.feeds.values()]
 
 
-@attrs.frozen(eq=False)
+@frozen(eq=False)
 class Missing:
     """An optional key with no value. It is a mistake only if a model asks for it.
 

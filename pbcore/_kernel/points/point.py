@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import attrs
 import numpy as np
 
+from pbcore._kernel.classes import define, frozen
 from pbcore._kernel.numbers.functions import Number, is_zero, nominal
 from pbcore._kernel.points.arithmetic import Arithmetic
 from pbcore._kernel.points.rounding import Repeats
@@ -16,7 +17,7 @@ from pbcore._kernel.quantities.quantity import Component, Quantity
 from pbcore._kernel.quantities.sources import Source, Usage
 
 
-@attrs.frozen
+@frozen
 class Mean:
     """Rows of a log that make one point."""
 
@@ -38,7 +39,7 @@ class Feed(Protocol):
     def number(self, point: "Point") -> Any: ...
 
 
-@attrs.define(eq=False, repr=False)
+@define(eq=False)
 class Context:
     """What every evaluation of one stage shares.
 

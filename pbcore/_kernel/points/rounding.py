@@ -9,10 +9,12 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
+from pbcore._kernel.classes import define
+
 _SLACK = 1 + 1e-6
 
 
-@attrs.define(eq=False, repr=False)
+@define(eq=False)
 class Repeats:
     """The rows that repeat each nominal pressure, and each row's pressure, if a task says so."""
 

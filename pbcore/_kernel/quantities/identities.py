@@ -8,6 +8,8 @@ from typing import Any
 
 import attrs
 
+from pbcore._kernel.classes import define, frozen
+
 _DIGITS = 20
 IDENTITY = re.compile(rf"(?<![0-9a-f])[0-9a-f]{{{_DIGITS}}}(?![0-9a-f])")
 """Finds identities inside longer names, such as that of one point's error."""
@@ -44,7 +46,7 @@ def _plain_words(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
-@attrs.frozen
+@frozen
 class Owner:
     """Whose an input is. A stage has no serial, but `uses` things that do, each by its name."""
 
@@ -65,7 +67,7 @@ class Owner:
         )
 
 
-@attrs.frozen
+@frozen
 class Origin:
     """`alike` is the identity that a declaration has if its tables count as what was read."""
 
@@ -73,7 +75,7 @@ class Origin:
     owner: Owner = attrs.Factory(Owner)
 
 
-@attrs.define
+@define
 class Identities:
     """Every identity that a job has met. Those declared alike are one, unless their owners differ.
 

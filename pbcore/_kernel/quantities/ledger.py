@@ -8,13 +8,14 @@ from collections.abc import Iterable, Iterator, Sequence
 import attrs
 import numpy as np
 
+from pbcore._kernel.classes import define
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.quantities.identities import IDENTITY, Identities, renamed
 from pbcore._kernel.quantities.sources import Dependence, Source, Usage
 from pbcore._kernel.quantities.stated import StatedValue
 
 
-@attrs.define
+@define
 class Ledger:
     """Every source that a job has met, its own and its records'.
 

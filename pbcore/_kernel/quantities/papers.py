@@ -4,11 +4,13 @@ import datetime
 
 import attrs
 
+from pbcore._kernel.classes import frozen
+
 SECTIONS = {"instrument": "instruments", "weights": "weights", "sensor": "quantities"}
 """Each kind of standard, and the section of a job that declares it."""
 
 
-@attrs.frozen(kw_only=True)
+@frozen(kw_only=True)
 class Papers:
     """What names a standard and its certificate. That holds from `calibrated` through `due`."""
 
@@ -27,7 +29,7 @@ class Papers:
         return ""
 
 
-@attrs.frozen
+@frozen
 class Standard:
     """An instrument, weight set or sensor: its `kind` is "instrument", "weights" or "sensor".
 

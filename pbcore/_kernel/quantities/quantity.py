@@ -2,6 +2,7 @@
 
 import attrs
 
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.quantities.papers import Standard
@@ -11,7 +12,7 @@ from pbcore._kernel.units.parsing import si_name
 from pbcore._kernel.units.vocabulary import ZERO_CELSIUS, Unit
 
 
-@attrs.frozen
+@frozen
 class Component:
     """A source, and how much of it a quantity has.
 
@@ -40,7 +41,7 @@ class Component:
         return f"no range of {self.source.input} covers this value; add one that does"
 
 
-@attrs.frozen
+@frozen
 class Corrections:
     """A certificate's corrections, by the reading. `shown` is the unit of its readings."""
 
@@ -49,7 +50,7 @@ class Corrections:
     shown: str
 
 
-@attrs.frozen
+@frozen
 class Quantity:
     """A quantity as declared, or the result of a stage. Its `value` may be left to a column.
 

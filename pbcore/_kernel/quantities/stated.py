@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-import attrs
-
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.quantities.quantity import Component, Quantity
 
 
-@attrs.frozen
+@frozen
 class StatedError:
     """One unit of `source` moves the value by `absolute`, plus `relative` of its magnitude.
 
@@ -30,7 +29,7 @@ class StatedError:
         return cls(source.id, source.input, error.absolute, error.relative, uneven)
 
 
-@attrs.frozen
+@frozen
 class StatedValue:
     """What stands under a key, in the SI `unit`. One with no `errors` is exact.
 

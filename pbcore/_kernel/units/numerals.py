@@ -2,9 +2,8 @@
 
 import re
 
-import attrs
-
 from pbcore._kernel import limits
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError, quoted
 from pbcore._kernel.units.parsing import parse_unit
 from pbcore._kernel.units.spellings import plain_text
@@ -20,7 +19,7 @@ _WHOLE = re.compile(r"[0-9]*|[1-9][0-9]{0,2}([ .,'’_])[0-9]{3}(?:\1[0-9]{3})*"
 _FRACTION = re.compile(r"[0-9]*|(?:[0-9]{3}[ _])+[0-9]{1,4}")
 
 
-@attrs.frozen
+@frozen
 class Numeral:
     """A number as typed. `mark` is the decimal mark that it shows, if it shows one."""
 

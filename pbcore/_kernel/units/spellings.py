@@ -10,33 +10,31 @@ _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+
 _HEIGHT = r"\b(mm|cm|m|in|ft)\.?[ _]?(?:of )?"
 _WATER = r"(?:H2[O0]|w\.? ?[cgs]\b\.?|[Ww][CGS](?=[_\d])|CE\b|Aq\b|water(?: column| gauge)?\b)"
 _STATE = r"(?:at |@ ?)?(\d+(?:[.,]\d)? ?(?:deg)?[CF]\b|conv(?:entional\b|\b\.?))"
-_SPELLINGS = [
-    (re.compile(pattern, re.IGNORECASE), replacement)
-    for pattern, replacement in (
-        (r"(?:°|deg(?:rees?)?)\s*C\b|\bcelsius\b", "degC"),
-        (r"(?:°|deg(?:rees?)?)\s*F\b|\bfahrenheit\b", "degF"),
-        (r'(?:\binch(?:es)?|")(?= ?(?:of )?(?:Hg|H2O|w))', "in"),
-        (_HEIGHT + "Hg", r"\1Hg"),
-        (_HEIGHT + _WATER, r"\1H2O"),
-        (r"\bconventional (\w+(?:Hg|H2O))", r"\1@conv"),
-        (rf"(Hg|H2O)[ _@]*\( ?{_STATE} ?\)", r"\1@\2"),
-        (rf"(Hg|H2O)[ _@,(]*{_STATE}", r"\1@\2"),
-        (r"@(\d+(?:[.,]\d)?) ?(?:deg)?([CF])", r"@\1\2"),
-        (r"@conv(?:entional|\.)", "@conv"),
-        (r"H2O@39(?:[.,]2)?F", "H2O@4C"),
-        (r"Hg@(?:32F|conv)", "Hg@0C"),
-        (r"(psi|bar|Pa) ?\(([ag])\)", r"\1\2"),
-        (r"% ?r\.? ?[hf]\.?", "%rh"),
-        (r"°|\bdegrees?\b", "deg"),
-        (r"′′", "arcsec"),
-        (r"′", "arcmin"),
-        (r"\*\*", "^"),
-        (r"\b(?-i:ms)(?=\^?-[12]\b)", "m s"),  # As in 9.81 ms⁻², which has no milliseconds.
-        (r"\blbs\b", "lb"),
-        (r"\bsq\.? ?(cm|in)\b\.?", r"\1^2"),
-        (r"Ω|ohms\b", "ohm"),
-    )
-]
+_SPELLINGS = (
+    (r"(?:°|deg(?:rees?)?)\s*C\b|\bcelsius\b", "degC"),
+    (r"(?:°|deg(?:rees?)?)\s*F\b|\bfahrenheit\b", "degF"),
+    (r'(?:\binch(?:es)?|")(?= ?(?:of )?(?:Hg|H2O|w))', "in"),
+    (_HEIGHT + "Hg", r"\1Hg"),
+    (_HEIGHT + _WATER, r"\1H2O"),
+    (r"\bconventional (\w+(?:Hg|H2O))", r"\1@conv"),
+    (rf"(Hg|H2O)[ _@]*\( ?{_STATE} ?\)", r"\1@\2"),
+    (rf"(Hg|H2O)[ _@,(]*{_STATE}", r"\1@\2"),
+    (r"@(\d+(?:[.,]\d)?) ?(?:deg)?([CF])", r"@\1\2"),
+    (r"@conv(?:entional|\.)", "@conv"),
+    (r"H2O@39(?:[.,]2)?F", "H2O@4C"),
+    (r"Hg@(?:32F|conv)", "Hg@0C"),
+    (r"(psi|bar|Pa) ?\(([ag])\)", r"\1\2"),
+    (r"% ?r\.? ?[hf]\.?", "%rh"),
+    (r"°|\bdegrees?\b", "deg"),
+    (r"′′", "arcsec"),
+    (r"′", "arcmin"),
+    (r"\*\*", "^"),
+    (r"\b(?-i:ms)(?=\^?-[12]\b)", "m s"),  # As in 9.81 ms⁻², which has no milliseconds.
+    (r"\blbs\b", "lb"),
+    (r"\bsq\.? ?(cm|in)\b\.?", r"\1^2"),
+    (r"Ω|ohms\b", "ohm"),
+)
+"""Patterns that ignore case, each with its replacement."""
 _FOLDED = {symbol.casefold(): symbol for symbol in UNITS} | {"c": "degC", "f": "degF"}
 _PREFIX_NAMES = {
     "": "",
@@ -90,9 +88,17 @@ def respelled(text: str) -> str:
     'mA/(inH2O@68F)'
     """
     expression = plain_text(text)
+    if _is_in_symbols(expression):  # As most are, so most jobs never compile the patterns.
+        return expression
     for pattern, replacement in _SPELLINGS:
-        expression = pattern.sub(replacement, expression)
+        expression = re.sub(pattern, replacement, expression, flags=re.IGNORECASE)
     return expression
+
+
+def _is_in_symbols(expression: str) -> bool:
+    """Whether it is written as "kg/m^3" and "1/K" are."""
+    factors = (factor.removesuffix("^2").removesuffix("^3") for factor in expression.split("/"))
+    return all(symbol in UNITS or symbol in ("", "1") for symbol in factors)
 
 
 def look_up(symbol: str) -> Unit:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 
 import attrs
 
+from pbcore._kernel.classes import frozen
+
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
@@ -13,19 +15,19 @@ def printable(text: str) -> str:
     return _CONTROLS.sub("\ufffd", text.replace("\r\n", "\n"))
 
 
-@attrs.frozen
+@frozen
 class Heading:
     text: str
     level: int = 2
 
 
-@attrs.frozen
+@frozen
 class Paragraph:
     text: str
     strong: bool = False
 
 
-@attrs.frozen
+@frozen
 class GridColumn:
     """A `detail` may move to a second line where room is short.
 
@@ -40,7 +42,7 @@ class GridColumn:
     keys: Sequence[str] = ()
 
 
-@attrs.frozen
+@frozen
 class Grid:
     title: str
     columns: Sequence[GridColumn]
@@ -68,3 +70,7 @@ def respelled(block: Block, spell: Callable[[str], str]) -> Block:
         for column in block.columns
     ]
     return Grid(spell(block.title), columns, spell(block.note))
+
+
+def cell_text(cell: object) -> str:
+    return " ".join(cell) if isinstance(cell, list) else "" if cell is None else str(cell)

@@ -11,8 +11,7 @@ from pbcore._jobs.stages.result_tables import Column, Table
 from pbcore._jobs.stages.results import StageResult
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.units.vocabulary import Unit
-from pbcore._outputs.flat_columns import cell_text
-from pbcore._outputs.layout.blocks import Grid, GridColumn
+from pbcore._outputs.layout.blocks import Grid, GridColumn, cell_text
 from pbcore._outputs.layout.figures import (
     display_unit,
     in_unit,

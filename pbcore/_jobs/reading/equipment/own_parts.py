@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.equipment.loads import read_load
-from pbcore._jobs.reading.equipment.pieces import check_name
+from pbcore._jobs.reading.equipment.piece_names import check_name
 from pbcore._jobs.reading.equipment.weight_sets import mass_declaration, read_piece
 from pbcore._jobs.reading.inputs.usage import Use
 from pbcore._jobs.reading.keys import read_option

@@ -8,7 +8,7 @@ from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.files.reader import Reader
 from pbcore._jobs.reading.equipment.mass_errors import with_errors
 from pbcore._jobs.reading.equipment.paper_reader import PAPER_KEYS, papers_with_table
-from pbcore._jobs.reading.equipment.pieces import UNREAD, certificate_pieces, check_name
+from pbcore._jobs.reading.equipment.piece_names import UNREAD, check_name
 from pbcore._jobs.reading.inputs.quantity_reader import QuantityReader
 from pbcore._jobs.reading.inputs.usage import Use
 from pbcore._jobs.reading.keys import flatten, read_options
@@ -132,6 +132,8 @@ def _piece_entries(
         return (), None
     if isinstance(entry.raw, Mapping) and "file" not in entry.raw:
         return entry.items(), None
+    from pbcore._jobs.reading.equipment.piece_table import certificate_pieces
+
     with findings.at(entry.place):
         return certificate_pieces(entry, mass, basis, reader, findings)
     raise ReportedError

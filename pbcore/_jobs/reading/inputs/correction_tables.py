@@ -11,6 +11,7 @@ from pbcore._jobs.reading.inputs.spreads import Spread, read_spread
 from pbcore._jobs.reading.table_files import SheetColumns, open_table
 from pbcore._jobs.tables.schema import Schema
 from pbcore._kernel import limits
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.mistakes import Findings, Place, UnfitError
 from pbcore._kernel.quantities.piecewise import Piecewise
@@ -22,7 +23,7 @@ _NEAR, _FAR = 0.01, 0.05
 """Parts of the table's span beyond its ends, from which a reading is warned of, and refused."""
 
 
-@attrs.frozen
+@frozen
 class CorrectionFile:
     """`spread` is the table's one error, as a curve of the corrected value."""
 

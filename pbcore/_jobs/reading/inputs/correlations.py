@@ -9,6 +9,7 @@ from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs.spreads import read_number
 from pbcore._jobs.reading.keys import flatten
 from pbcore._kernel import limits
+from pbcore._kernel.classes import define
 from pbcore._kernel.mistakes import Findings, UnfitError, listed, nearest
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.sources import Source
@@ -18,7 +19,7 @@ Declared = Mapping[str, Mapping[str, Source]]
 _MOST_TIED_INPUTS = 1_000
 
 
-@attrs.define(eq=False, repr=False)
+@define(eq=False)
 class StatedCorrelations:
     """Each correlation waits until both of its inputs have been read."""
 

@@ -9,6 +9,7 @@ from pbcore._jobs.reading.inputs import plausibility
 from pbcore._jobs.reading.inputs.spreads import read_number
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.settings import Settings
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.mistakes import Place, UnfitError, quoted
 from pbcore._kernel.quantities.identities import identity
@@ -19,7 +20,7 @@ from pbcore._kernel.quantities.sources import HALF_WIDTHS, Source, Usage
 from pbcore._kernel.units.parsing import parse_unit, si_name
 
 
-@attrs.frozen
+@frozen
 class Given:
     """It stands in a job's entries where a file would have text."""
 

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 
-import attrs
-
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading.keys import flatten, read_option, read_options
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.influences.influence_model import InfluenceModel
 from pbcore._kernel.instruments.declarations import Input, Option
 from pbcore._kernel.mistakes import Findings, UnfitError
@@ -21,7 +20,7 @@ def names_model(raw: object) -> bool:
     return isinstance(raw, Mapping) and "model" in raw
 
 
-@attrs.frozen
+@frozen
 class ModelTable:
     """`found` has the inputs that the table gives, and `options` the feeds of its words."""
 

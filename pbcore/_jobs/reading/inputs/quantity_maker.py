@@ -21,6 +21,7 @@ from pbcore._jobs.reading.inputs.sensor_readings import SENSOR
 from pbcore._jobs.reading.inputs.spreads import FLAGS, SPREAD_KEYS, Spread, spread_of_mean
 from pbcore._jobs.reading.inputs.usage import Use
 from pbcore._jobs.reading.keys import flatten
+from pbcore._kernel.classes import define
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.mistakes import Findings, ReportedError, UnfitError
 from pbcore._kernel.quantities.identities import Owner
@@ -32,7 +33,7 @@ from pbcore._kernel.units.parsing import parse_unit, si_name, usual_unit
 _QUANTITY_KEYS = ("value", "readings", "components", "corrections", "range", SENSOR, *SPREAD_KEYS)
 
 
-@attrs.define(eq=False, repr=False)
+@define(eq=False)
 class QuantityMaker:
     """`stated` has the key of every uncertainty that was read, and `cells_read` the origin of
     each table of corrections. `made` has every quantity, by its key.

@@ -19,6 +19,7 @@ from pbcore._jobs.reading.inputs.scales import corrected
 from pbcore._jobs.reading.inputs.usage import CONSTANT, Use
 from pbcore._jobs.reading.keys import missing
 from pbcore._jobs.reading.shelf import Shelf
+from pbcore._kernel.classes import define
 from pbcore._kernel.influences.influence_model import Modelled
 from pbcore._kernel.influences.linearised import linearised, plain_point
 from pbcore._kernel.instruments.declarations import Input, is_required
@@ -35,7 +36,7 @@ from pbcore._kernel.units.parsing import parse_unit
 _ANYTHING = Input("quantity", None, "A named quantity")
 
 
-@attrs.define(eq=False, repr=False)
+@define(eq=False)
 class QuantityReader:
     """`declared` holds the sources that this job declares, by their dotted key."""
 

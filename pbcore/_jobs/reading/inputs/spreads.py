@@ -9,6 +9,7 @@ import numpy as np
 
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs.specifications import read_size
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Input, Percentage
 from pbcore._kernel.mistakes import Findings, UnfitError, listed, quoted
 from pbcore._kernel.quantities.piecewise import Piecewise
@@ -27,7 +28,7 @@ class InOwnUnit(str):
     __slots__ = ()
 
 
-@attrs.frozen
+@frozen
 class Spread:
     """A standard uncertainty: `absolute` in SI units, plus `relative` times the value.
 

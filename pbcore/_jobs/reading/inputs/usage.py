@@ -1,11 +1,10 @@
 """Where a quantity is used, which decides the identity of its errors."""
 
-import attrs
-
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.quantities.papers import Standard
 
 
-@attrs.frozen(kw_only=True)
+@frozen(kw_only=True)
 class Use:
     """Where a quantity is used.
 

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-import attrs
-
 from pbcore._jobs.reading.measurements.stage_entries import StageEntries
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.influences.influence_model import Modelled
 from pbcore._kernel.instruments.declarations import Role
 from pbcore._kernel.instruments.device import Device
@@ -14,7 +13,7 @@ from pbcore._kernel.points.feeds import Missing, Reading, quantities_of
 from pbcore._kernel.points.point import Feed
 
 
-@attrs.frozen(eq=False, repr=False)
+@frozen(eq=False)
 class StageSetup:
     """Implements the `Setup` protocol."""
 

@@ -16,11 +16,11 @@ from pbcore._jobs.reading.inputs.sensor_readings import missing_reading
 from pbcore._jobs.reading.inputs.usage import Use
 from pbcore._jobs.reading.keys import missing
 from pbcore._jobs.reading.lab import Lab
-from pbcore._jobs.reading.measurements.stage_points import Column, Points
-from pbcore._jobs.tables.cells import blank_cell, broken_cell
-from pbcore._jobs.tables.grid import is_blank
-from pbcore._jobs.tables.words import is_error
+from pbcore._jobs.reading.measurements.point_columns import Column, Points
+from pbcore._jobs.tables.cell_kinds import is_blank
+from pbcore._jobs.tables.words import blank_cell, broken_cell, is_error
 from pbcore._kernel import limits
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.influences.influence_model import Modelled
 from pbcore._kernel.instruments.declarations import Declaration, Input, Option, is_required
 from pbcore._kernel.mistakes import Place, ReportedError, UnfitError
@@ -30,7 +30,7 @@ from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.units.parsing import si_name, usual_unit
 
 
-@attrs.frozen
+@frozen
 class Default:
     """What the job says of a key, as a condition or as the input of a model."""
 
@@ -38,7 +38,7 @@ class Default:
     use: Use = attrs.Factory(Use)
 
 
-@attrs.frozen(eq=False, repr=False)
+@frozen(eq=False)
 class StageEntries:
     """A column gives a key's values; the key itself gives their uncertainty, and fills the gaps."""
 

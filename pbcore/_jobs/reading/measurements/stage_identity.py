@@ -9,8 +9,7 @@ import attrs
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs.references import is_reference, references_in
 from pbcore._jobs.reading.lab import Lab
-from pbcore._jobs.reading.measurements.stage_points import Points, SheetPoints
-from pbcore._kernel import limits
+from pbcore._jobs.reading.measurements.point_columns import Points
 from pbcore._kernel.instruments.declarations import Declaration, Input, Role
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.mistakes import Place, ReportedError, UnfitError
@@ -33,35 +32,14 @@ def stage_identity(
     instruments = [(d.id, d.calibration, d.weights and d.weights.id) for d in devices.values()]
     conditions = _expanded({key: stated.raw for key, stated in lab.conditions.items()}, lab)
     as_read: tuple[Any, ...] = ()
-    if isinstance(points, SheetPoints) and len(points.rows.numbers) <= limits.COUPLED_POINTS:
-        contents = {**keys, "points": _contents(points, declarations, lab)}
-        as_read = (name, contents, instruments, conditions)
+    if (contents := points.contents(declarations)) is not None:
+        as_read = (name, {**keys, "points": contents}, instruments, conditions)
     stated = [entry.raw, *(condition.raw for condition in lab.conditions.values())]
     serials = dict(_serials(devices, stated, lab))
     owner = Owner(lab=lab.quantities.maker.lab, uses=serials)
     return lab.ledger.identities.make(
         name, keys, points.digest, instruments, conditions, owner=owner, as_read=as_read
     )
-
-
-def _contents(points: SheetPoints, declarations: Mapping[str, Declaration], lab: Lab) -> Any:
-    """What was read from a table, whatever its format, units and layout. Remarks are no part."""
-    contents: dict[str, Any] = {}
-    for key in filter(declarations.__contains__, points.keys):
-        declaration = declarations[key]
-        if isinstance(declaration, Input):
-            with lab.findings.at(Place(points.rows.file, key)):
-                contents[key] = points.as_read(key, declaration)
-        else:
-            contents[key] = [_words(cell) for cell in points.cells(key)]
-    return contents
-
-
-def _words(cell: Any) -> list[str]:
-    """A workbook holds the piece 1 as 1.0, and a date with a time."""
-    text = " ".join(map(str, cell)) if isinstance(cell, list | tuple) else str(cell)
-    words = text.removesuffix(" 00:00:00").replace("+", " ").replace(",", " ").split()
-    return [word.removesuffix(".0") for word in words]
 
 
 def _serials(devices: Mapping[Role, Device], stated: Any, lab: Lab) -> Iterator[tuple[str, str]]:

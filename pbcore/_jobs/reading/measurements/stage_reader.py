@@ -13,13 +13,13 @@ from pbcore._jobs.reading.keys import flatten, read_option, read_options
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.measurements import stage_models
 from pbcore._jobs.reading.measurements.plans import read_plan
+from pbcore._jobs.reading.measurements.point_columns import Points
 from pbcore._jobs.reading.measurements.side_reader import read_side, role_readings
 from pbcore._jobs.reading.measurements.stage_conditions import read_conditions
 from pbcore._jobs.reading.measurements.stage_entries import StageEntries
 from pbcore._jobs.reading.measurements.stage_identity import REPORTING, stage_identity
 from pbcore._jobs.reading.measurements.stage_loads import load_names
 from pbcore._jobs.reading.measurements.stage_points import (
-    Points,
     is_sweep,
     read_points,
     sweep_points,
@@ -27,9 +27,10 @@ from pbcore._jobs.reading.measurements.stage_points import (
 from pbcore._jobs.reading.measurements.stated_keys import check_stated_keys
 from pbcore._jobs.stages.stage import Stage
 from pbcore._jobs.stages.task import Task
-from pbcore._jobs.tables.grid import is_blank
+from pbcore._jobs.tables.cell_kinds import is_blank
 from pbcore._jobs.tables.schema import REMARKS, Schema
 from pbcore._jobs.tables.words import text_of
+from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Declaration, Input, Option, Role
 from pbcore._kernel.instruments.device import Device, with_parts
 from pbcore._kernel.mistakes import ReportedError, UnfitError
@@ -48,7 +49,7 @@ _INSTRUMENT = Option(
 )
 
 
-@attrs.frozen(eq=False, repr=False)
+@frozen(eq=False)
 class Declared:
     """What is known of a stage before its points are read. `found` has the keys that it states."""
 

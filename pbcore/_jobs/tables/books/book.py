@@ -6,12 +6,11 @@ import re
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
 
-import attrs
-
 from pbcore._jobs.tables.addresses import Area
 from pbcore._jobs.tables.books.markup import elements
-from pbcore._jobs.tables.grid import Cell, InUnit, Percent
+from pbcore._jobs.tables.cell_kinds import Cell, InUnit, Percent
 from pbcore._jobs.tables.words import is_unit
+from pbcore._kernel.classes import frozen
 
 Found = tuple[int, int, Cell] | Area
 """A filled cell with its row (from 1) and its column (from 0), or else an area that is merged."""
@@ -32,7 +31,7 @@ _BUILT_IN = {9: "0%", 10: "0.00%"} | dict.fromkeys(_DATE_FORMATS, "d")
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general', re.IGNORECASE)
 
 
-@attrs.frozen
+@frozen
 class Tab:
     """A sheet of a workbook. `contents` reads it row by row, and no further than is asked."""
 

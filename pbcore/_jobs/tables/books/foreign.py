@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from pbcore._jobs.files.foreign_tables import TableReader, TableRequest
 from pbcore._jobs.tables.books.book import Found, Tab
-from pbcore._jobs.tables.grid import Cell
+from pbcore._jobs.tables.cell_kinds import Cell
 from pbcore._kernel.mistakes import UnfitError
 
 

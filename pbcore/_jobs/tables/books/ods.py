@@ -7,17 +7,17 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-import attrs
-
 from pbcore._jobs.tables.addresses import Area
 from pbcore._jobs.tables.books.book import Found, Tab
 from pbcore._jobs.tables.books.markup import attributes, elements, local
-from pbcore._jobs.tables.grid import UNCALCULATED, Cell, InUnit, Percent, check_size, error_cell
+from pbcore._jobs.tables.cell_kinds import UNCALCULATED, Cell, InUnit, Percent, error_cell
+from pbcore._jobs.tables.grid import check_size
 from pbcore._jobs.tables.words import is_error, is_unit, rough_number
 from pbcore._kernel import limits
+from pbcore._kernel.classes import frozen
 
 
-@attrs.frozen
+@frozen
 class _Run:
     """One element may stand for a million equal cells. Each spans `height` rows and `width`."""
 

@@ -11,7 +11,7 @@ import xlrd.compdoc
 
 from pbcore._jobs.tables.addresses import Area
 from pbcore._jobs.tables.books.book import ERRORS, Found, NumberFormats, Tab
-from pbcore._jobs.tables.grid import UNCALCULATED, Cell, error_cell
+from pbcore._jobs.tables.cell_kinds import UNCALCULATED, Cell, error_cell
 
 _FORMULA, _SHEET = 0x06, 0x85
 _EMPTY_TEXT = b"\x03\0\0\0\0\0\xff\xff"

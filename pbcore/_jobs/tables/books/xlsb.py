@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from pbcore._jobs.tables.addresses import Area
 from pbcore._jobs.tables.books.book import ERRORS, Found, NumberFormats, Package, Tab
-from pbcore._jobs.tables.grid import UNCALCULATED, Cell, error_cell
+from pbcore._jobs.tables.cell_kinds import UNCALCULATED, Cell, error_cell
 
 _ROW, _BLANK, _SHORT_NUMBER, _ERROR, _BOOL, _REAL, _TEXT, _SHARED_TEXT = range(8)
 _TEXT_FORMULA, _REAL_FORMULA, _BOOL_FORMULA, _ERROR_FORMULA = range(8, 12)

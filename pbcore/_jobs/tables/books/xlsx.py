@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from pbcore._jobs.tables.addresses import Area, column_of
 from pbcore._jobs.tables.books.book import Found, NumberFormats, Package, Tab
 from pbcore._jobs.tables.books.markup import attributes, elements
-from pbcore._jobs.tables.grid import UNCALCULATED, Cell, error_cell
+from pbcore._jobs.tables.cell_kinds import UNCALCULATED, Cell, error_cell
 
 _TRUE = ("1", "true")
 _ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")

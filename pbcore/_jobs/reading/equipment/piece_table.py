@@ -1,7 +1,7 @@
 """The pieces of a weight certificate's table."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -9,27 +9,14 @@ import attrs
 from pbcore._jobs.files.cells_read import CellsRead
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.files.reader import Reader
+from pbcore._jobs.reading.equipment.piece_names import UNREAD
 from pbcore._jobs.reading.keys import as_name
 from pbcore._jobs.reading.table_files import SheetColumns, open_table
-from pbcore._jobs.tables.cells import broken_cell
 from pbcore._jobs.tables.schema import Schema
-from pbcore._jobs.tables.words import is_error, numeric_form
+from pbcore._jobs.tables.words import broken_cell, is_error
 from pbcore._kernel import limits
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.mistakes import Findings, Place, UnfitError
-
-UNREAD = object()
-"""Stands for a piece of a faulty table, whose name still serves to check the loads."""
-
-
-def check_name(name: str, earlier: Iterable[str]) -> None:
-    if not name.strip():
-        raise UnfitError("this piece has no name; give it one")
-    for other in earlier:
-        if numeric_form(other) == numeric_form(name):
-            raise UnfitError(
-                f'"{name}" repeats the name "{other}"; give each piece a name of its own'
-            )
 
 
 def certificate_pieces(

@@ -1,0 +1,54 @@
+"""What a stage asks of its points, wherever they are written."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Protocol
+
+import attrs
+import numpy as np
+
+from pbcore._jobs.files.cells_read import CellsRead
+from pbcore._jobs.files.entries import Entry
+from pbcore._jobs.reading.inputs.usage import Use
+from pbcore._jobs.stages.row_places import Rows
+from pbcore._kernel.classes import frozen
+from pbcore._kernel.instruments.declarations import Declaration, Input
+from pbcore._kernel.mistakes import Place
+from pbcore._kernel.quantities.quantity import Quantity
+from pbcore._kernel.units.vocabulary import Unit
+
+if TYPE_CHECKING:
+    from pbcore._jobs.tables.columns import Column as SheetColumn
+
+
+@frozen
+class Column:
+    """Values in SI, NaN where a point leaves the key out. `cells` have errors of their own."""
+
+    values: np.ndarray
+    units: Sequence[Unit]
+    cells: Mapping[int, Quantity] = attrs.Factory(dict)
+
+
+class Points(Protocol):
+    rows: Rows
+    keys: Sequence[str]
+    digest: str
+    """What the stage's own text does not already show of its points."""
+    cells_read: CellsRead | None
+
+    def numbers(self, key: str, declaration: Input, salt: str) -> Column: ...
+
+    def cells(self, key: str) -> Iterable[Any]:
+        """The cells as written, None where a point leaves the key out."""
+
+    def column(self, key: str) -> "SheetColumn | None":
+        """The column of a table file that gives the key, if one does."""
+
+    def contents(self, declarations: Mapping[str, Declaration]) -> dict[str, Any] | None:
+        """What was read from a table file, whatever its format, units and layout."""
+
+    def place(self, key: str, index: int) -> Place: ...
+
+
+def use_in_point(points: Entry, index: int, key: str, salt: str) -> Use:
+    return Use(salt=salt, key=f"{points.place.key}.{index}.{key}", varies=True, of_one_point=True)

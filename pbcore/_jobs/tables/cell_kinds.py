@@ -1,0 +1,61 @@
+"""What a cell can hold, whichever format it was read from."""
+
+from typing import Any
+
+from pbcore._kernel.classes import frozen
+
+Cell = Any
+"""Text without its outer spaces ("" is blank), a number, a bool, a date, `Percent` or `Broken`."""
+
+
+@frozen
+class Percent:
+    """A number in a cell that is formatted as per cent: it holds 0.46, and shows 46 %."""
+
+    fraction: float
+
+    @property
+    def shown(self) -> float:
+        return float(f"{self.fraction * 100:.15g}")
+
+    def __str__(self) -> str:
+        return f"{self.shown:g} %"
+
+
+class InUnit(float):
+    """A number in a cell whose format shows a unit after it: it holds 300, and shows 300 mg."""
+
+    __slots__ = ("unit",)
+    unit: str
+
+    @classmethod
+    def of(cls, number: float, unit: str) -> "InUnit":
+        cell = cls(number)
+        cell.unit = unit
+        return cell
+
+
+@frozen
+class Broken:
+    """A cell that is filled, but has no value that can be trusted."""
+
+    shown: str
+    complaint: str
+
+    def __str__(self) -> str:
+        return self.shown
+
+
+def error_cell(shown: str) -> Broken:
+    return Broken(shown, f"the cell shows the error {shown}; mend its formula")
+
+
+UNCALCULATED = Broken(
+    "=?",
+    "the cell holds a formula that was never calculated, so it has no value; open the workbook "
+    "in a spreadsheet program, recalculate it and save it",
+)
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell.strip()
