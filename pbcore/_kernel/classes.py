@@ -56,4 +56,4 @@ if TYPE_CHECKING:
     from attrs import define, frozen
 else:
     define = functools.partial(_build, frozen=False)
-    frozen = functools.partial(_build, frozen=True)
+    frozen = functools.partial(_build, frozen=True, slots=False)

@@ -81,18 +81,9 @@ class Findings:
     def warn(self, place: Place, message: str) -> None:
         self.warnings[str(Problem(place, message))] = None
 
-    @contextmanager
-    def at(self, place: Place) -> Iterator[None]:
+    def at(self, place: Place) -> "_Noting":
         """Note a mistake raised inside the block, and carry on after it."""
-        try:
-            yield
-        except UnfitError as error:
-            self.refuse(place, str(error))
-        except InputError as error:
-            for problem in error.problems:
-                self.refuse(problem.place, problem.message)
-        except ReportedError:
-            self.failures += 1
+        return _Noting(self, place)
 
     @contextmanager
     def all_or_nothing(self) -> Iterator[None]:
@@ -105,6 +96,28 @@ class Findings:
     def raise_if_any(self) -> None:
         if self.problems:
             raise InputError(*self.problems)
+
+
+class _Noting:
+    """The block of `Findings.at`. Every key read has several, and a generator's would be slow."""
+
+    def __init__(self, findings: Findings, place: Place) -> None:
+        self._findings, self._place = findings, place
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if isinstance(error, UnfitError):
+            self._findings.refuse(self._place, str(error))
+        elif isinstance(error, InputError):
+            for problem in error.problems:
+                self._findings.refuse(problem.place, problem.message)
+        elif isinstance(error, ReportedError):
+            self._findings.failures += 1
+        else:
+            return False
+        return True
 
 
 def quoted(found: object) -> str:

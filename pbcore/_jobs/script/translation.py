@@ -60,6 +60,8 @@ class Translation:
         """What TOML would have given, with a `Given` for each number that brings its own errors."""
         if type(item) in (str, int, float):  # Not their subclasses, such as NumPy's.
             return item
+        if type(item) is list and all(type(part) is str for part in item):  # As a load is.
+            return list(item)
         if isinstance(item, Equipment):
             self.contributions += item.contributions
             return self._name(item.section, item.name, item.keys)

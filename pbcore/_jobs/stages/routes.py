@@ -39,11 +39,15 @@ def trace(evaluated: Evaluated, inputs: Collection[str]) -> Routes:
     except (TypeError, AttributeError):  # A lab's task may do more than this arithmetic knows.
         return Routes({}, arithmetic.entered | arithmetic.exact.entered, arithmetic.in_scatter)
     gross = {
-        path: {name: float(np.max(slope)) for name, slope in number.slopes.items()}
+        path: {name: _largest(slope) for name, slope in number.slopes.items()}
         for path, number in outputs.items()
         if isinstance(number, Gradient)
     }
     return Routes(gross, arithmetic.exact.entered, arithmetic.in_scatter)
+
+
+def _largest(slope: Number) -> float:
+    return float(slope.max() if isinstance(slope, np.ndarray) else slope)
 
 
 class _Gross(Gradient):
@@ -51,8 +55,9 @@ class _Gross(Gradient):
 
     __slots__ = ()
 
-    def chained(self, value: Any, slope: Any) -> Gradient:
-        return super().chained(value, abs(slope))
+    @staticmethod
+    def _taken(slope: Any) -> Any:
+        return abs(slope)
 
 
 class _Listener(Arithmetic):

@@ -12,13 +12,14 @@ import numpy as np
 from pbcore._jobs.stages import mixing
 from pbcore._jobs.stages.first_order import Evaluated
 from pbcore._jobs.stages.handing_over import link_name
-from pbcore._jobs.stages.task import Path, outputs_by_path
+from pbcore._jobs.stages.task import Path, Task, outputs_by_path
 from pbcore._kernel import limits
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.sampling import Recipe, Samples
 from pbcore._kernel.budgets.settings import MonteCarloSettings
 from pbcore._kernel.budgets.tally import Block, Tally, kept_fraction
 from pbcore._kernel.mistakes import Findings, InputError, Problem
+from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.quantities.ledger import Ledger
 
 _LARGEST_BLOCK = 131_072
@@ -120,30 +121,17 @@ class Simulation:
         size = self._ends[index + 1] - self._ends[index]
         arithmetic, blocks = Samples(self._recipe, self._seed, index, size), {}
         for name, evaluated in self._stages.items():
-            stage = evaluated.task.stage
             try:
                 with np.errstate(all="ignore"):
-                    numbers = stage.numbers_in(arithmetic, stage.indices)
-                    outputs = evaluated.task.evaluate(numbers)
-                    numbers.release()
-                    for path, number in outputs_by_path(outputs):
-                        arithmetic.results[link_name(stage.identity, path)] = number
-                        blocks[name, path] = self._summary(
-                            (name, path), np.broadcast_to(number, size), index
-                        )
+                    for path, number in _trials_of(evaluated.task, arithmetic):
+                        samples = np.broadcast_to(number, size)
+                        blocks[name, path] = self._summary((name, path), samples, index)
             except ArithmeticError:
-                raise stage.refusal(
+                raise evaluated.task.stage.refusal(
                     "some Monte Carlo trials have no finite result; look for an uncertainty so "
                     "wide that it reaches impossible values"
                 ) from None
-        if index == 0:
-            self._recipe.used_once = {
-                source for source, uses in arithmetic.uses.items() if uses == 1
-            }
-        elif any(arithmetic.uses[source] > 1 for source in self._recipe.used_once):
-            raise RuntimeError(
-                "a model took another path in other trials; it may not branch on values"
-            )
+        arithmetic.finish()
         return blocks
 
     def _summary(self, key: _Key, samples: np.ndarray, index: int) -> Block:
@@ -160,3 +148,12 @@ class Simulation:
 
     def _refusal(self, message: str) -> InputError:
         return InputError(Problem(self._settings.place / "trials", message))
+
+
+def _trials_of(task: Task, arithmetic: Samples) -> Iterator[tuple[Path, Number]]:
+    numbers = task.stage.numbers_in(arithmetic, task.stage.indices)
+    outputs = task.evaluate(numbers)
+    numbers.release()
+    for path, number in outputs_by_path(outputs):
+        arithmetic.hand_on(link_name(task.stage.identity, path), number)
+        yield path, number

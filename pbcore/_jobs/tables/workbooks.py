@@ -2,9 +2,7 @@
 
 import array
 import bisect
-import io
 import itertools
-import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -13,10 +11,7 @@ import numpy as np
 
 from pbcore._jobs.files.reader import File
 from pbcore._jobs.tables.addresses import Area
-from pbcore._jobs.tables.books.book import Found, Package, Tab
-from pbcore._jobs.tables.books.ods import ods_tabs
-from pbcore._jobs.tables.books.xlsb import XlsbBook
-from pbcore._jobs.tables.books.xlsx import XlsxBook
+from pbcore._jobs.tables.books.book import Found, Tab
 from pbcore._jobs.tables.cell_kinds import Broken, Cell
 from pbcore._jobs.tables.grid import Cells, Grid, check_size
 from pbcore._kernel import limits
@@ -24,7 +19,6 @@ from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError, quoted
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_UNPACKED_BYTES = 2 * limits.TABLE_BYTES
 
 
 def is_workbook(file: File) -> bool:
@@ -37,16 +31,9 @@ def read_tabs(file: File) -> list[Tab]:
             from pbcore._jobs.tables.books.xls import XlsBook
 
             return XlsBook(file.content).tabs
-        archive = zipfile.ZipFile(io.BytesIO(file.content))
-        if sum(member.file_size for member in archive.infolist()) > _UNPACKED_BYTES:
-            raise UnfitError(
-                f"the workbook unpacks to over {_UNPACKED_BYTES // 2**20} MiB; save the sheet "
-                "as CSV"
-            )
-        if "content.xml" in archive.namelist():
-            return ods_tabs(archive)
-        package = Package(archive)
-        return (XlsbBook if package.workbook.endswith(".bin") else XlsxBook)(package).tabs
+        from pbcore._jobs.tables.books.zipped import zipped_tabs
+
+        return zipped_tabs(file.content)
 
 
 def read_grid(tab: Tab, area: Area) -> Grid:

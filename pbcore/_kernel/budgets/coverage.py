@@ -25,12 +25,13 @@ def combine(
 
 def coverage_factor(coverage: float, dof: Number) -> Number:
     """Student's t for a two-sided interval. The degrees of freedom are not rounded down."""
-    if np.all(dof > _AS_GOOD_AS_NORMAL):
+    is_normal = np.greater(dof, _AS_GOOD_AS_NORMAL)
+    if is_normal.all():
         return _normal_factor(coverage)
     from scipy.special import stdtrit
 
     student = stdtrit(np.minimum(dof, _AS_GOOD_AS_NORMAL), (1 + coverage) / 2)
-    return np.where(dof > _AS_GOOD_AS_NORMAL, _normal_factor(coverage), student)
+    return np.where(is_normal, _normal_factor(coverage), student)
 
 
 def coverage_of(dof: float, settings: Settings) -> float:

@@ -27,6 +27,8 @@ class Recipe:
         self.use_t = use_t
         self.used_once: set[str] = set()
         """Sources whose draws may be scaled in place, as the first block has shown."""
+        self.handed_on: set[str] | None = None
+        """The results that later stages use. Until the first block has shown them, all are kept."""
         self.sets: dict[str, tuple[list[Source], np.ndarray]] = {}
         for members in ledger.correlated_sets():
             sources = [ledger.sources[member] for member in members]
@@ -43,8 +45,9 @@ class Samples(Arithmetic):
     has_errors = True
 
     def __init__(self, recipe: Recipe, seed: int, block: int, size: int) -> None:
-        self.results: dict[str, Number] = {}
-        self.uses: Counter[str] = Counter()
+        self._results: dict[str, Number] = {}
+        self._results_used: set[str] = set()
+        self._uses: Counter[str] = Counter()
         self._recipe, self._size = recipe, size
         self._random = np.random.Generator(
             np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(block,)))
@@ -58,11 +61,32 @@ class Samples(Arithmetic):
             if source.distribution == "rectangular" and source.id not in self._recipe.sets:
                 half_width = u * HALF_WIDTHS["rectangular"]  # These draws run from 0 to 1.
                 u, value = 2 * half_width, value - half_width
-            self.uses[source.id] += 1
-            term = np.multiply(draws, u, out=draws if source.id in self._recipe.used_once else None)
+            self._uses[source.id] += 1
+            spent = self._draws.pop(source.id) if source.id in self._recipe.used_once else None
+            term = np.multiply(draws, u, out=spent)
             term += value
             value = term
         return value
+
+    def hand_on(self, link: str, result: Number) -> None:
+        if self._recipe.handed_on is None or link in self._recipe.handed_on:
+            self._results[link] = result
+
+    def earlier_result(self, link: str) -> Number | None:
+        self._results_used.add(link)
+        return self._results.get(link)
+
+    def finish(self) -> None:
+        """The first block shows what the others need to keep, so they must take the same path."""
+        recipe = self._recipe
+        if recipe.handed_on is None:
+            recipe.used_once = {source for source, uses in self._uses.items() if uses == 1}
+            recipe.handed_on = self._results_used
+        is_reused = any(self._uses[source] > 1 for source in recipe.used_once)
+        if is_reused or not self._results_used <= recipe.handed_on:
+            raise RuntimeError(
+                "a model took another path in other trials; it may not branch on values"
+            )
 
     def _draw(self, source: Source) -> np.ndarray:
         if source.id in self._recipe.sets:

@@ -70,7 +70,7 @@ class Side:
         return [distinct[which] for which in feed.choice.tolist()]
 
     def values(self, point: Point) -> Values:
-        return Values(self.feeds, point)
+        return Values(self.feeds, point, point.constants_of(self.feeds))
 
     @property
     def parts(self) -> list["Side"]:

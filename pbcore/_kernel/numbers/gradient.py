@@ -73,7 +73,22 @@ class Gradient:
 
     def chained(self, value: Any, slope: Any) -> "Gradient":
         """A function of this number, given its value and its slope here."""
+        slope = self._taken(slope)
         return type(self)(value, {source: slope * own for source, own in self.slopes.items()})
+
+    def _chained_with(self, other: "Gradient", value: Any, slope: Any, other_slope: Any) -> Any:
+        """A function of this number and another, given its value and its slope by each."""
+        joint, other_slope = self.chained(value, slope), self._taken(other_slope)
+        slopes = joint.slopes
+        for source, own in other.slopes.items():
+            part = other_slope * own
+            slopes[source] = slopes[source] + part if source in slopes else part
+        return joint
+
+    @staticmethod
+    def _taken(slope: Any) -> Any:
+        """A slope as it enters the chain rule."""
+        return slope
 
     def __array_ufunc__(self, function: np.ufunc, method: str, *numbers: Any, **keys: Any) -> Any:
         name = function.__name__
@@ -99,13 +114,13 @@ class Gradient:
     def __mul__(self, other: Any) -> Any:
         if not isinstance(other, Gradient):
             return self.chained(self.value * other, other)
-        return self * other.value + other.chained(0.0, self.value)
+        return self._chained_with(other, self.value * other.value, other.value, self.value)
 
     def __truediv__(self, other: Any) -> Any:
         if not isinstance(other, Gradient):
             return self.chained(self.value / other, 1 / other)
-        quotient = self / other.value
-        return quotient + other.chained(0.0, -quotient.value / other.value)
+        quotient = self.value / other.value
+        return self._chained_with(other, quotient, 1 / other.value, -quotient / other.value)
 
     def __rtruediv__(self, other: Any) -> "Gradient":
         quotient = other / self.value

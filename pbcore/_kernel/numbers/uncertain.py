@@ -1,6 +1,6 @@
 """The only module that touches `uncertainties`, whose next major version changes its API."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from uncertainties import UFloat, Variable
@@ -21,11 +21,22 @@ class _ErrorOfInput(Variable):  # type: ignore[misc]
     """The error of a model's input, as opposed to a variable that a script holds."""
 
     __slots__ = ()
+    __hash__ = object.__hash__  # By identity, as its base's is, but without a call into Python.
 
 
 def input_error(source: str) -> Any:
     """A `unit_error` for a model to run on."""
     return _ErrorOfInput(0.0, 1.0, tag=source)
+
+
+def with_errors(value: Any, errors: Sequence[tuple[Any, float]]) -> Any:
+    """The value plus each `input_error` times its size, in one step for a load of many pieces."""
+    slopes: dict[Any, float] = {}
+    for error, size in reversed(errors):  # In the order that their sum would give.
+        slopes[error] = slopes.get(error, 0.0) + size
+    if is_uncertain(value):
+        return settle(value + UFloat(0.0, slopes))
+    return UFloat(value, slopes)
 
 
 def value_of(number: Any) -> float:

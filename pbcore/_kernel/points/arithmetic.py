@@ -1,9 +1,9 @@
 """The kinds of number on which a model runs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from pbcore._kernel.numbers import uncertain
-from pbcore._kernel.numbers.functions import Number, total
+from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.numbers.gradient import Gradient
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.sources import Source
@@ -17,11 +17,13 @@ class Arithmetic:
 
     has_errors = False
     keeps_usages = False
-    results: Mapping[str, Number] = {}
-    """Results of earlier stages in this kind of number, where it is not linear."""
 
     def combine(self, value: Number, parts: Parts) -> Number:
         return value
+
+    def earlier_result(self, link: str) -> Number | None:
+        """An earlier stage's result in this kind of number, where that is not linear."""
+        return None
 
     @property
     def exact(self) -> "Arithmetic":
@@ -49,7 +51,7 @@ class Uncertain(Arithmetic):
             if source.id not in self._variables:
                 self._ledger.sources.setdefault(source.id, source)
                 self._variables[source.id] = uncertain.input_error(source.id)
-        return total([value, *(u * self._variables[source.id] for source, u in parts)])
+        return uncertain.with_errors(value, [(self._variables[s.id], u) for s, u in parts])
 
 
 class Gradients(Arithmetic):

@@ -131,10 +131,16 @@ def is_given(feed: Feed | None) -> bool:
 
 def within(feed: Feed) -> list[Feed]:
     """The feed, and if it is an influence model's, the feeds of its inputs."""
-    return [feed, *(inner for own in getattr(feed, "feeds", {}).values() for inner in within(own))]
+    found = [feed]
+    for own in getattr(feed, "feeds", {}).values():
+        found += within(own)
+    return found
 
 
 def quantities_of(feed: Feed) -> list[Quantity]:
     """The quantities behind a reading, or behind a function of readings."""
-    readings = [own for own in within(feed) if isinstance(own, Reading)]
-    return [quantity for own in readings for quantity in (own.quantity, *own.cells.values())]
+    quantities = []
+    for own in within(feed):
+        if isinstance(own, Reading):
+            quantities += [own.quantity, *own.cells.values()]
+    return quantities

@@ -120,6 +120,11 @@ class Point:
             constants[id(feed)] = (feed, _read_only(feed.number(self)))
         return constants[id(feed)][1]
 
+    def constants_of(self, feeds: Mapping[str, Feed]) -> dict[str, Any]:
+        """A store, by name, for those of these feeds' numbers that every point shares."""
+        store: dict[str, Any] = self._numbers.constants.setdefault(id(feeds), (feeds, {}))[1]
+        return store
+
     def exact(self) -> "Point":
         return Numbers(self.arithmetic.exact, self.context, [self.index]).points[0]
 
@@ -144,8 +149,8 @@ class Point:
         arithmetic = self.arithmetic
         if not (arithmetic.has_errors and quantity.errors):
             return value
-        if quantity.link in arithmetic.results:
-            return arithmetic.results[quantity.link] + (value - quantity.value)
+        if quantity.link and (result := arithmetic.earlier_result(quantity.link)) is not None:
+            return result + (value - quantity.value)
         parts = []
         for error in quantity.errors:
             source, u = error.source, error.at(scale)

@@ -19,15 +19,22 @@ class Values:
     `gravity`, `air_density` and `air_pressure`.
     """
 
-    def __init__(self, feeds: Mapping[str, Feed], point: Point) -> None:
+    def __init__(
+        self, feeds: Mapping[str, Feed], point: Point, _constants: dict[str, Any] | None = None
+    ) -> None:
         self._feeds = feeds
         self._point = point
+        self._constants = {} if _constants is None else _constants
+        self.__dict__.update(self._constants)  # Those that earlier points have read.
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self._feeds:
             known = () if name.startswith("_") else self._feeds
             raise AttributeError("the model reads an " + unknown("input", name, known, "Declared"))
-        number = self.__dict__[name] = self._point.number(self._feeds[name])
+        feed = self._feeds[name]
+        number = self.__dict__[name] = self._point.number(feed)
+        if not feed.varies:
+            self._constants[name] = number
         return number
 
     def has(self, key: str) -> bool:

@@ -13,6 +13,9 @@ from pbcore._kernel.classes import define, frozen
 _DIGITS = 20
 IDENTITY = re.compile(rf"(?<![0-9a-f])[0-9a-f]{{{_DIGITS}}}(?![0-9a-f])")
 """Finds identities inside longer names, such as that of one point's error."""
+_ENCODER = json.JSONEncoder(sort_keys=True, default=str)
+_AS_WRITTEN = (str, int, type(None))
+_LISTS = (list, tuple)
 
 
 def identity(*declaration: Any) -> str:
@@ -20,18 +23,18 @@ def identity(*declaration: Any) -> str:
 
     Records hold these names: what goes into one may never change.
     """
-    text = json.dumps(_rounded(declaration), sort_keys=True, default=str)
+    text = _ENCODER.encode(_rounded(declaration))
     return hashlib.sha256(text.encode()).hexdigest()[:_DIGITS]
 
 
 def _rounded(item: Any) -> Any:
     """Drop the last digits, in which "1 g" and "0.001 kg" may differ."""
-    if isinstance(item, str):
+    if isinstance(item, _AS_WRITTEN):
         return item
     if isinstance(item, float):
         return f"{item + 0.0:.12e}"
-    if isinstance(item, list | tuple):
-        return [_rounded(part) for part in item]
+    if isinstance(item, _LISTS):
+        return [part if type(part) is str else _rounded(part) for part in item]
     if isinstance(item, Mapping):
         return {str(key): _rounded(value) for key, value in item.items()}
     return item
@@ -121,16 +124,14 @@ class Identities:
     def _as_alike(self, item: Any) -> Any:
         if isinstance(item, str):
             return IDENTITY.sub(self._alike, item) if len(item) >= _DIGITS else item
-        if isinstance(item, float):
-            return item
+        if isinstance(item, _LISTS):
+            parts = [self._as_alike(part) for part in item]
+            if all(isinstance(part, str) and IDENTITY.match(part) for part in item):
+                parts.sort()  # A list of sources is sorted by their identities.
+            return tuple(parts) if isinstance(item, tuple) else parts
         if isinstance(item, Mapping):
             return {key: self._as_alike(value) for key, value in item.items()}
-        if not isinstance(item, list | tuple):
-            return item
-        parts = [self._as_alike(part) for part in item]
-        if all(isinstance(part, str) and IDENTITY.match(part) for part in item):
-            parts.sort()  # A list of sources is sorted by their identities.
-        return tuple(parts) if isinstance(item, tuple) else parts
+        return item
 
     def _alike(self, found: re.Match[str]) -> str:
         own = found[0]

@@ -120,18 +120,16 @@ class Ledger:
     def dof_denominator(self, dependence: Dependence) -> Number:
         """Σ uᵢ⁴/νᵢ of Welch and Satterthwaite, with each dependent set of sources as one term."""
         leaders = {source: members[0] for members in self.correlated_sets() for source in members}
+        sources = [self.sources[own] for own in dependence]
+        leading = [leaders.get(source.id) or source.ensemble or source.id for source in sources]
+        finite = {own for own, s in zip(leading, sources, strict=True) if s.dof < math.inf}
         clusters: dict[str, dict[str, Number]] = {}
-        finite: set[str] = set()
-        for own, slope in dependence.items():
-            source = self.sources[own]
-            leader = leaders.get(own) or source.ensemble or own
-            clusters.setdefault(leader, {})[own] = slope
-            if math.isfinite(source.dof):
-                finite.add(leader)
+        for leader, own in zip(leading, dependence, strict=True):
+            if leader in finite:
+                clusters.setdefault(leader, {})[own] = dependence[own]
         return sum(
             self.covariance(cluster, cluster) ** 2 / self.least_dof(cluster)
-            for leader, cluster in clusters.items()
-            if leader in finite
+            for cluster in clusters.values()
         )
 
     def least_dof(self, sources: Iterable[str]) -> float:

@@ -29,6 +29,8 @@ _WORD = re.compile(r"[^\s+,]+|[+,]")
 
 def read_load(raw: Any, weights: WeightSet) -> list[str]:
     """The pieces that a load names."""
+    if _is_list_of_pieces(raw, weights):
+        return list(raw)
     by_form = {numeric_form(name): name for name in weights.pieces}
     names = []
     for typed in [raw] if isinstance(raw, str) else read_option(raw, LOAD):
@@ -42,6 +44,13 @@ def read_load(raw: Any, weights: WeightSet) -> list[str]:
                 raise UnfitError(f'names the piece "{name}" twice; a piece can be loaded once')
             names.append(name)
     return names
+
+
+def _is_list_of_pieces(raw: Any, weights: WeightSet) -> bool:
+    """Whether it names each once and exactly, which leaves nothing to interpret."""
+    if not isinstance(raw, list | tuple) or not all(type(name) is str for name in raw):
+        return False
+    return len(weights.pieces.keys() & raw) == len(raw)
 
 
 def check_amount(raw: Any, weights: WeightSet, key: str, heading: str, unit: Unit) -> None:

@@ -126,9 +126,11 @@ def _correlated(
     )
     result = {}
     for name, (u, distribution, _, dof) in totals.items():
-        own = attrs.evolve(shared, id=identity(group, name))
-        own = own if r else attrs.evolve(own, distribution=distribution, dof=dof, ensemble="")
-        errors = (Component(shared, u * math.sqrt(r)), Component(own, u * math.sqrt(1 - r)))
+        errors = [Component(shared, u * math.sqrt(r))]
+        if r < 1:
+            own = attrs.evolve(shared, id=identity(group, name))
+            own = own if r else attrs.evolve(own, distribution=distribution, dof=dof, ensemble="")
+            errors.append(Component(own, u * math.sqrt(1 - r)))
         dated = [error for error in masses[name].errors if error.source.per_occasion]
         result[name] = attrs.evolve(
             masses[name], errors=(*(error for error in errors if error.absolute), *dated)

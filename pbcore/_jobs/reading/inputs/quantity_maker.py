@@ -1,5 +1,6 @@
 """Making the quantity that a table states, and giving each of its errors an identity."""
 
+import functools
 import math
 from collections.abc import Mapping
 
@@ -29,6 +30,7 @@ from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.quantity import Component, Corrections, Quantity
 from pbcore._kernel.quantities.sources import Source
 from pbcore._kernel.units.parsing import parse_unit, si_name, usual_unit
+from pbcore._kernel.units.vocabulary import Unit
 
 _QUANTITY_KEYS = ("value", "readings", "components", "corrections", "range", SENSOR, *SPREAD_KEYS)
 
@@ -56,13 +58,23 @@ class QuantityMaker:
         return Owner(use.serial, self.lab)
 
     def make(self, entry: Entry, declaration: Input, use: Use) -> Quantity:
-        table = entry.raw if isinstance(entry.raw, Mapping) else {"value": entry.raw}
+        read = self._of_table if isinstance(entry.raw, Mapping) else self._of_value
+        quantity = self.made[use.key or entry.place.key] = read(entry, declaration, use)
+        return quantity
+
+    def _of_value(self, entry: Entry, declaration: Input, use: Use) -> Quantity:
+        """A value with nothing beside it, as most readings are."""
+        values, unit, fraction = read_values({"value": entry.raw}, declaration)
+        value, unit = _mean(values), unit or _usual_unit(declaration)
+        return Quantity(value, unit, (), entry.place, fraction=fraction, sensors=use.sensors)
+
+    def _of_table(self, entry: Entry, declaration: Input, use: Use) -> Quantity:
+        table = entry.raw
         if is_reference(table.get("value")):
             raise UnfitError(
                 "a reference brings its own uncertainty; write it alone, not as a value in a "
                 'table. With a reading, write { sensor = "@quantities.NAME", value = "..." }'
             )
-        entry = attrs.evolve(entry, raw=table)
         with self.findings.all_or_nothing():
             flatten(entry.items(), _QUANTITY_KEYS, self.findings)
             with self.findings.at(entry.place):
@@ -77,15 +89,13 @@ class QuantityMaker:
                 corrections, spreads[".corrections"] = self._of_sensor(entry, declaration, spreads)
         if "readings" in table:
             spreads[".readings" if spreads else ""] = spread_of_mean(values, table)
-        value = math.fsum(values) / len(values) if values else None
+        value = _mean(values)
         if value is None and not spreads and not fraction:
             raise UnfitError('states nothing; add value = "...", or an uncertainty')
         for flag in () if spreads else filter(table.__contains__, FLAGS):
             self.findings.warn(entry.place / flag, "has no effect without an uncertainty; add one")
         unit = unit or next((spread.unit for spread in spreads.values() if spread.unit), None)
-        unit = unit or (
-            parse_unit("Pa") if declaration is TERM else usual_unit(declaration.unit or "1")
-        )
+        unit = unit or _usual_unit(declaration)
         for spread in spreads.values():
             check_spread(spread, value, declaration, entry.place, self.findings)
             if value and declaration is not TERM:
@@ -93,28 +103,15 @@ class QuantityMaker:
             if spread.per_point and not use.varies:
                 raise UnfitError("this quantity is the same at every point; remove per_point")
         key = use.key or entry.place.key
-        essence = self.ledger.identities.make(
-            key,
-            value,
-            fraction,
-            {name: spread.essence for name, spread in spreads.items()},
-            (use.salt, *use.beside) if use.beside else use.salt,
-            owner=self.owner(use),
-        )
-        errors = tuple(
-            self._error(key + name, essence, spread, use, entry.place.file)
-            for name, spread in spreads.items()
-        )
-        self.made[key] = Quantity(
+        return Quantity(
             value,
             unit,
-            errors,
+            self._errors(key, value, fraction, spreads, use, entry.place.file),
             entry.place,
             fraction=fraction,
             sensors=use.sensors,
             corrections=corrections,
         )
-        return self.made[key]
 
     def make_table(self, entry: Entry, declaration: Input, mode: str, use: Use) -> Quantity:
         """An instrument's corrections: a quantity with no value, but with the table's error."""
@@ -159,13 +156,37 @@ class QuantityMaker:
             return read_span(own, declaration, self.findings)
         raise ReportedError
 
+    def _errors(
+        self,
+        key: str,
+        value: float | None,
+        fraction: float,
+        spreads: Mapping[str, Spread],
+        use: Use,
+        file: str,
+    ) -> tuple[Component, ...]:
+        if not spreads:  # An exact value needs no identity.
+            return ()
+        essence = self.ledger.identities.make(
+            key,
+            value,
+            fraction,
+            {name: spread.essence for name, spread in spreads.items()},
+            (use.salt, *use.beside) if use.beside else use.salt,
+            owner=self.owner(use),
+        )
+        return tuple(
+            self._error(key + name, essence, spread, use, file) for name, spread in spreads.items()
+        )
+
     def _error(self, key: str, essence: str, spread: Spread, use: Use, file: str) -> Component:
         is_rounding = spread.is_resolution and (use.reading or use.of_one_point)
         is_rounding = is_rounding and not spread.per_occasion
         per_point = spread.per_point or use.of_one_point or is_rounding
-        group = self.ledger.identities.make(key, essence, owner=self.owner(use))
+        identity = functools.partial(self.ledger.identities.make, owner=self.owner(use))
+        group = identity(key, essence)
         source = Source(
-            self.ledger.identities.make(group, per_point, owner=self.owner(use)),
+            identity(group, per_point),
             group,
             key,
             file,
@@ -182,3 +203,11 @@ class QuantityMaker:
         return Component(
             source, factor * spread.absolute, factor * spread.relative, curve=spread.curve
         )
+
+
+def _mean(values: list[float]) -> float | None:
+    return math.fsum(values) / len(values) if values else None
+
+
+def _usual_unit(declaration: Input) -> Unit:
+    return parse_unit("Pa") if declaration is TERM else usual_unit(declaration.unit or "1")

@@ -84,9 +84,8 @@ class QuantityReader:
             )
         if declaration is TERM:  # Its ranges are of the pressure, which a stage checks.
             return quantity
-        return attrs.evolve(
-            quantity, value=corrected(quantity, quantity.value, place, self.findings)
-        )
+        value = corrected(quantity, quantity.value, place, self.findings)
+        return quantity if value is quantity.value else attrs.evolve(quantity, value=value)
 
     def read_undeclared(self, entry: Entry, declaration: Input, use: Use = CONSTANT) -> Quantity:
         with self.findings.at(entry.place):

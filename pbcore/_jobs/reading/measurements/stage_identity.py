@@ -56,7 +56,7 @@ def _serials(devices: Mapping[Role, Device], stated: Any, lab: Lab) -> Iterator[
 
 def _expanded(raw: Any, lab: Lab, within: tuple[str, ...] = ()) -> Any:
     """A declaration with each reference joined by what it refers to."""
-    if isinstance(raw, str) and not is_reference(raw):
+    if isinstance(raw, str) and "@" not in raw:
         return raw
     if isinstance(raw, Mapping):
         return {key: _expanded(item, lab, within) for key, item in raw.items()}

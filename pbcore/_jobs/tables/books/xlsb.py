@@ -5,7 +5,8 @@ import struct
 from collections.abc import Iterator
 
 from pbcore._jobs.tables.addresses import Area
-from pbcore._jobs.tables.books.book import ERRORS, Found, NumberFormats, Package, Tab
+from pbcore._jobs.tables.books.book import ERRORS, Found, NumberFormats, Tab
+from pbcore._jobs.tables.books.package import Package
 from pbcore._jobs.tables.cell_kinds import UNCALCULATED, Cell, error_cell
 
 _ROW, _BLANK, _SHORT_NUMBER, _ERROR, _BOOL, _REAL, _TEXT, _SHARED_TEXT = range(8)

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from pbcore._jobs.tables.addresses import Area, column_of
-from pbcore._jobs.tables.books.book import Found, NumberFormats, Package, Tab
+from pbcore._jobs.tables.books.book import Found, NumberFormats, Tab
 from pbcore._jobs.tables.books.markup import attributes, elements
+from pbcore._jobs.tables.books.package import Package
 from pbcore._jobs.tables.cell_kinds import UNCALCULATED, Cell, error_cell
 
 _TRUE = ("1", "true")
