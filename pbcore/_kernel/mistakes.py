@@ -108,6 +108,8 @@ class _Noting:
         pass
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if error is None:
+            return False
         if isinstance(error, UnfitError):
             self._findings.refuse(self._place, str(error))
         elif isinstance(error, InputError):

@@ -1,6 +1,7 @@
 """The law of propagation of uncertainty, for a few points or for a long table."""
 
 import functools
+import math
 from collections import ChainMap
 from collections.abc import Collection, Mapping, Sequence
 
@@ -11,7 +12,7 @@ from pbcore._jobs.stages import mixing
 from pbcore._jobs.stages.stage import Stage
 from pbcore._jobs.stages.task import Outputs, Path, Task, outputs_by_path
 from pbcore._kernel import limits
-from pbcore._kernel.budgets.coverage import combine
+from pbcore._kernel.budgets.coverage import combine, combine_each, coverage_of
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.budgets.settings import Settings
@@ -82,21 +83,26 @@ def _with_budgets(
     for group, usage in numbers.usages.items():
         ledger.usages.setdefault(group, attrs.evolve(usage, stage=stage.name))
     rows = outputs.rows or (range(len(indices)) if len(outputs.points) == len(indices) else ())
+    # np.where gives an array even for one number.
+    found = {
+        path: n[()] if isinstance(n, np.ndarray) else n for path, n in outputs_by_path(outputs)
+    }
+    dependences = [_dependence(number) for number in found.values()]
+    figures = combine_each(dependences, ledger, settings)
     estimates = {}
-    for path, number in outputs_by_path(outputs):
+    for path, dependence, (u, dof, k) in zip(found, dependences, figures, strict=True):
         section, _, index, name = path
         usages: Mapping[str, Usage] = numbers.usages
         if at_point := section == "points" and bool(rows):
             usages = ChainMap(numbers.points[rows[index]].usages, numbers.usages)
-        if isinstance(number, np.ndarray):  # As from np.where.
-            number = number[()]
-        value, dependence = float(nominal(number)), _dependence(number)
         unit = task.units.get(f"{name}.{index}") or task.units[name]
-        estimate = Estimate.of(value, unit, dependence, ledger, usages, settings)
-        if not np.isfinite(value + estimate.u):
+        value, coverage = float(nominal(found[path])), coverage_of(dof, settings)
+        if not math.isfinite(value + u):
             where = [rows[index]] if at_point and isinstance(indices, range) else []
             raise stage.refusal(f"{name} {_NOT_FINITE}", points=where)
-        estimates[path] = estimate
+        estimates[path] = Estimate(
+            value, unit, u, dof, k, coverage, dependence, ledger, usages, settings
+        )
     return Evaluated(task, estimates, {}, outputs.rows)
 
 

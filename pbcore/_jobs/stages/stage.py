@@ -132,7 +132,8 @@ class Stage:
 
     def uncertainties_of(self, side: Side, indices: Sequence[int]) -> np.ndarray:
         """The u of an instrument's pressure at these points, without what the stage shares."""
-        others = [feed for owner, feed in self.all_feeds() if owner not in _with_parts([side])]
+        parts = _with_parts([side])
+        others = [feed for owner, feed in self.all_feeds() if owner not in parts]
         shared = {e.source.group for feed in others for q in quantities_of(feed) for e in q.errors}
         ledger, found = self.context.ledger, []
         for point in self._with_slopes(indices, every_error=True):

@@ -1,5 +1,7 @@
 """From contributions to u, degrees of freedom and the coverage factor."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pbcore._kernel.budgets.settings import TWO_SIGMA, Settings
@@ -14,8 +16,25 @@ def combine(
     dependence: Dependence, ledger: Ledger, settings: Settings
 ) -> tuple[Number, Number, Number]:
     """u, the effective degrees of freedom and k, for one result or for arrays of them."""
-    variance = np.maximum(ledger.covariance(dependence, dependence), 0.0)
-    denominator = np.asarray(ledger.dof_denominator(dependence), dtype=float)
+    variance = ledger.covariance(dependence, dependence)
+    return _figures(variance, ledger.dof_denominator(dependence), settings)
+
+
+def combine_each(
+    dependences: Sequence[Dependence], ledger: Ledger, settings: Settings
+) -> list[list[float]]:
+    """The same three figures for each of many results, which is quicker than one by one."""
+    variances = np.array([ledger.covariance(own, own) for own in dependences], dtype=float)
+    denominators = [ledger.dof_denominator(own) for own in dependences]
+    figures = np.broadcast_arrays(*_figures(variances, denominators, settings))
+    rows: list[list[float]] = np.column_stack(figures).tolist()
+    return rows
+
+
+def _figures(
+    variance: Number, denominator: Number, settings: Settings
+) -> tuple[Number, Number, Number]:
+    variance, denominator = np.maximum(variance, 0.0), np.asarray(denominator, dtype=float)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         dof = np.where(
             (denominator > 0) & (variance > 0), np.maximum(variance**2 / denominator, 1.0), np.inf

@@ -73,15 +73,14 @@ class Balance(PistonInstrument):
         if not is_zero(x.tare):
             force = force + self._tare(x) * area
         across = piston.piston_pressure(force / self._thermal(x), area, x.distortion, x.distortion2)
-        factor = self._sign(x) * x.factor
-        pressure = _plus(across if is_zero(factor - 1) else across * factor, self._residual(x))
+        pressure = _plus(_times(across, self._sign(x) * x.factor), self._residual(x))
         if is_zero(x.head):
             return pressure
         density = self.fluid_density(x, pressure)
         return pressure + piston.head_pressure(density, self.air_density(x), x.gravity, x.head)
 
     def loading(self, x: Values, pressure: Number) -> Loading:
-        across = (pressure - self._residual(x)) * self._sign(x)
+        across = _times(_plus(pressure, -self._residual(x)), self._sign(x))
         force = _plus(self.weight(x), self._other_forces(x, lambda: across))
         return Loading(force, across, self._thermal(x), self._tare(x), self._sign(x))
 
@@ -179,3 +178,8 @@ class Balance(PistonInstrument):
 def _plus(number: Number, addend: Number) -> Number:
     """A sum that spares Monte Carlo a pass over its arrays when there is nothing to add."""
     return number if is_zero(addend) else number + addend
+
+
+def _times(number: Number, factor: Number) -> Number:
+    """The same for a product."""
+    return number if is_zero(factor - 1) else number * factor

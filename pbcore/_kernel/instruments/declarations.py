@@ -48,7 +48,7 @@ class Input:
 
     def once_given(self, si_unit: str) -> "Input":
         """What the further cells of a column must be, once one has this unit."""
-        return self if self.mixed else attrs.evolve(self, unit=si_unit)
+        return self if self.mixed or self.unit == si_unit else attrs.evolve(self, unit=si_unit)
 
 
 @frozen

@@ -101,7 +101,9 @@ class Side:
         pressure = self._with_own_terms(
             point, self.model.pressure(x if head is None else x.replace(head=head))
         )
-        return self._with_ambient(point, pressure * ~vented if vented.any() else pressure)
+        if vented.ndim and vented.any():
+            pressure = pressure * ~vented
+        return self._with_ambient(point, pressure)
 
     def ambient(self, point: Point) -> Number:
         """By barometer, the air's pressure where the pressure is wanted. In other modes, zero."""

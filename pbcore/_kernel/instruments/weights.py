@@ -132,10 +132,11 @@ class LoadFeed:
         for name, piece in weights.pieces.items():
             masses = [piece.mass, *([corrections[name]] if name in corrections else [])]
             by_density.setdefault(piece.density, []).extend((name, mass) for mass in masses)
-        self._loads_with: dict[str, list[int]] = {name: [] for name in weights.pieces}
+        loads_with: dict[str, list[int]] = {name: [] for name in weights.pieces}
         for which, load in enumerate(loads):
             for name in load:
-                self._loads_with[name].append(which)
+                loads_with[name].append(which)
+        self._loads_with = {name: np.array(own, dtype=int) for name, own in loads_with.items()}
         self._stacks = [self._stack(density, pieces) for density, pieces in by_density.items()]
         self.usual_density = self.density if weights.density else self._stacks[-1].density
         declared = (piece.mass for piece in weights.pieces.values() if not piece.mass.link)
@@ -155,9 +156,9 @@ class LoadFeed:
             loaded = self._loads_with[name]
             masses[loaded] += mass.value or 0.0
             for error in mass.errors:
-                if error.source not in errors:
-                    errors[error.source] = np.zeros(len(self.loads))
-                errors[error.source][loaded] += error.at(mass.value)
+                if (u := errors.get(error.source)) is None:
+                    u = errors[error.source] = np.zeros(len(self.loads))
+                u[loaded] += error.at(mass.value)
         return _Stack(self.density if density is None else Reading(density), masses, errors)
 
     def number(self, point: Point) -> Load:

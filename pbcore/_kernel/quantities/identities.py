@@ -15,7 +15,6 @@ IDENTITY = re.compile(rf"(?<![0-9a-f])[0-9a-f]{{{_DIGITS}}}(?![0-9a-f])")
 """Finds identities inside longer names, such as that of one point's error."""
 _ENCODER = json.JSONEncoder(sort_keys=True, default=str)
 _AS_WRITTEN = (str, int, type(None))
-_LISTS = (list, tuple)
 
 
 def identity(*declaration: Any) -> str:
@@ -23,8 +22,11 @@ def identity(*declaration: Any) -> str:
 
     Records hold these names: what goes into one may never change.
     """
-    text = _ENCODER.encode(_rounded(declaration))
-    return hashlib.sha256(text.encode()).hexdigest()[:_DIGITS]
+    return _hashed(_rounded(declaration))
+
+
+def _hashed(rounded: Any) -> str:
+    return hashlib.sha256(_ENCODER.encode(rounded).encode()).hexdigest()[:_DIGITS]
 
 
 def _rounded(item: Any) -> Any:
@@ -33,7 +35,7 @@ def _rounded(item: Any) -> Any:
         return item
     if isinstance(item, float):
         return f"{item + 0.0:.12e}"
-    if isinstance(item, _LISTS):
+    if isinstance(item, list | tuple):
         return [part if type(part) is str else _rounded(part) for part in item]
     if isinstance(item, Mapping):
         return {str(key): _rounded(value) for key, value in item.items()}
@@ -91,9 +93,9 @@ class Identities:
 
     def make(self, *declaration: Any, owner: Owner, as_read: Iterable[Any] = ()) -> str:
         """The identity of a declaration. `as_read` is the same with its tables' contents."""
-        own = identity(*declaration)
-        alike = self._as_alike(tuple(as_read) or declaration)
-        return self._admit(own, Origin(own if alike == declaration else identity(*alike), owner))
+        rounded = _rounded(declaration)
+        own, alike = _hashed(rounded), self._as_alike(_rounded(tuple(as_read)) or rounded)
+        return self._admit(own, Origin(own if alike == rounded else _hashed(alike), owner))
 
     def owner_of(self, own: str) -> Owner:
         return self.origins[own].owner if own in self.origins else Owner()
@@ -121,17 +123,17 @@ class Identities:
                 self._namesakes[key].append(chosen)
         return chosen
 
-    def _as_alike(self, item: Any) -> Any:
-        if isinstance(item, str):
-            return IDENTITY.sub(self._alike, item) if len(item) >= _DIGITS else item
-        if isinstance(item, _LISTS):
-            parts = [self._as_alike(part) for part in item]
-            if all(isinstance(part, str) and IDENTITY.match(part) for part in item):
-                parts.sort()  # A list of sources is sorted by their identities.
-            return tuple(parts) if isinstance(item, tuple) else parts
-        if isinstance(item, Mapping):
-            return {key: self._as_alike(value) for key, value in item.items()}
-        return item
+    def _as_alike(self, rounded: Any) -> Any:
+        if isinstance(rounded, str):
+            return IDENTITY.sub(self._alike, rounded) if len(rounded) >= _DIGITS else rounded
+        if isinstance(rounded, dict):
+            return {key: self._as_alike(value) for key, value in rounded.items()}
+        if not isinstance(rounded, list):
+            return rounded
+        parts = list(map(self._as_alike, rounded))
+        if all(isinstance(part, str) and IDENTITY.match(part) for part in rounded):
+            parts.sort()  # A list of sources is sorted by their identities.
+        return parts
 
     def _alike(self, found: re.Match[str]) -> str:
         own = found[0]

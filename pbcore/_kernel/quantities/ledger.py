@@ -3,6 +3,7 @@
 import datetime
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import attrs
@@ -67,8 +68,9 @@ class Ledger:
         covariance = sum(
             slope * second[source] for source, slope in first.items() if source in second
         )
-        for one, other, r in self._correlated_pairs(first, second):
-            covariance = covariance + r * first[one] * second[other]
+        if self.correlations:
+            for one, other, r in self._correlated_pairs(first, second):
+                covariance = covariance + r * first[one] * second[other]
         return covariance
 
     def covariances(self, dependences: Sequence[Dependence]) -> np.ndarray:
@@ -120,16 +122,17 @@ class Ledger:
     def dof_denominator(self, dependence: Dependence) -> Number:
         """Σ uᵢ⁴/νᵢ of Welch and Satterthwaite, with each dependent set of sources as one term."""
         leaders = {source: members[0] for members in self.correlated_sets() for source in members}
-        sources = [self.sources[own] for own in dependence]
-        leading = [leaders.get(source.id) or source.ensemble or source.id for source in sources]
-        finite = {own for own, s in zip(leading, sources, strict=True) if s.dof < math.inf}
-        clusters: dict[str, dict[str, Number]] = {}
-        for leader, own in zip(leading, dependence, strict=True):
-            if leader in finite:
-                clusters.setdefault(leader, {})[own] = dependence[own]
+        clusters: dict[str, dict[str, Number]] = defaultdict(dict)
+        least_dof: dict[str, float] = {}
+        for own, slope in dependence.items():
+            source = self.sources[own]
+            leader = leaders.get(own) or source.ensemble or own
+            clusters[leader][own] = slope
+            if source.dof < least_dof.get(leader, math.inf):
+                least_dof[leader] = source.dof
         return sum(
-            self.covariance(cluster, cluster) ** 2 / self.least_dof(cluster)
-            for cluster in clusters.values()
+            self.covariance(clusters[leader], clusters[leader]) ** 2 / dof
+            for leader, dof in least_dof.items()
         )
 
     def least_dof(self, sources: Iterable[str]) -> float:

@@ -17,6 +17,7 @@ _NUMERAL = re.compile(
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _WHOLE = re.compile(r"[0-9]*|[1-9][0-9]{0,2}([ .,'’_])[0-9]{3}(?:\1[0-9]{3})*")
 _FRACTION = re.compile(r"[0-9]*|(?:[0-9]{3}[ _])+[0-9]{1,4}")
+_UNGROUPED = str.maketrans("", "", " .,'’_")
 
 
 @frozen
@@ -45,7 +46,7 @@ class Numeral:
         whole, _, fraction = self.digits.partition(mark or ".")
         if not (_WHOLE.fullmatch(whole) and _FRACTION.fullmatch(fraction)):
             raise UnfitError(f'cannot read the number {quoted(self.text)}; write it like "1234.5"')
-        whole, fraction = (re.sub("[^0-9]", "", part) for part in (whole, fraction))
+        whole, fraction = whole.translate(_UNGROUPED), fraction.translate(_UNGROUPED)
         return bounded(float(f"{self.sign}{whole or 0}.{fraction}e{self.exponent or 0}"))
 
     def ambiguity(self) -> str:

@@ -58,10 +58,10 @@ def _expanded(raw: Any, lab: Lab, within: tuple[str, ...] = ()) -> Any:
     """A declaration with each reference joined by what it refers to."""
     if isinstance(raw, str) and "@" not in raw:
         return raw
-    if isinstance(raw, Mapping):
-        return {key: _expanded(item, lab, within) for key, item in raw.items()}
     if isinstance(raw, list | tuple):
         return [_expanded(item, lab, within) for item in raw]
+    if isinstance(raw, Mapping):
+        return {key: _expanded(item, lab, within) for key, item in raw.items()}
     if not is_reference(raw) or raw in within:
         return raw
     with contextlib.suppress(UnfitError, ReportedError):  # Whoever reads it reports these.

@@ -56,8 +56,9 @@ class AreaCurve:
         may_distort: bool = True,
     ) -> None:
         self.stage, self._finds_tare = stage, finds_tare
-        self._observations = observations = [observe(point) for point in stage.plain.points]
-        self.pressures = np.array([observation.pressure for observation in observations])
+        self._observed = observed = observe(stage.whole)  # All the rows at once, as arrays.
+        self._stated = [float(self._column(own)[0]) for own in observed.known]
+        self.pressures = self._column(observed.pressure)
         self.used = grouping.used_points(stage)
         self.levels = grouping.group_levels(stage, self.pressures, self.used)
         self.notes = grouping.exclusion_notes(stage)
@@ -75,14 +76,18 @@ class AreaCurve:
         self._uncertain = UncertainFit(stage, self.fit, unit, own, spent)
         self.view = self._uncertain.view
         self._doubt = self._declare_doubt() if stage.option("fit") == "auto" else None
-        self.areas = np.array([self.area(observation, parameters) for observation in observations])
-        self.fitted = np.array([self._curve(o.pressure, parameters, o.known) for o in observations])
-        if self.terms == 1 and any(observations[0].known):
+        self.areas = self._column(self.area(observed, parameters))
+        self.fitted = self._column(self._curve(observed.pressure, parameters, observed.known))
+        if self.terms == 1 and self._is_distortion_known:
             self.notes.append(
                 "The stated distortion is used to reduce each area to zero pressure (EAL-G26 "
                 "6.3.3 f)."
             )
         self._review(own)
+
+    def _column(self, number: Number) -> np.ndarray:
+        """A plain value for each row, even where all have the same."""
+        return np.broadcast_to(number, len(self.stage.rows)).astype(float)
 
     def _review(self, own: np.ndarray) -> None:
         grouping.warn_of_few(self.stage, self.levels, 6, "5.3.2")
@@ -117,8 +122,8 @@ class AreaCurve:
 
     def _fit_with(self, terms: int, weights: np.ndarray) -> Fit:
         if terms not in self._rows:
-            rows = [self._row(self._observations[index], terms) for index in self.used]
-            self._rows[terms] = np.array([[*row, observed] for row, observed in rows])
+            row, observed = self._row(self._observed, terms)
+            self._rows[terms] = np.column_stack([*map(self._column, [*row, observed])])[self.used]
         weighted = self._rows[terms] * weights[:, None]
         return Fit(weighted[:, :-1], weighted[:, -1])
 
@@ -161,7 +166,7 @@ class AreaCurve:
 
     @property
     def _is_distortion_known(self) -> bool:
-        return any(self._observations[0].known)
+        return any(self._stated)
 
     def _declare_doubt(self) -> tuple[Feed, np.ndarray] | None:
         """A term that only just passed the test may be chance: half its effect is an uncertainty.
@@ -172,7 +177,7 @@ class AreaCurve:
         was_tested = self.terms == 3 or (self.terms == 2 and self._is_distortion_known)
         if not was_tested or self.fit.significance(last)[1] < _BEYOND_DOUBT:
             return None
-        otherwise = parameters[0] * self._observations[0].known[0] if self.terms == 2 else 0.0
+        otherwise = parameters[0] * self._stated[0] if self.terms == 2 else 0.0
         covariances = self.fit.transform @ self.fit.transform[last]
         change = (parameters[last] - otherwise) * covariances / covariances[last]
         return self.stage.error("choice_of_fit", 0.5, "1"), change
