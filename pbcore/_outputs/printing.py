@@ -60,12 +60,13 @@ def _frame(item: Table | BudgetRows) -> Any:
 @as_line.register
 def _line(item: Estimate, spec: str) -> str:
     """A number's format gives the digits. A unit gives U to two digits, and the value to match."""
-    from pbcore._outputs.layout.figures import matched, significant, unit_label
+    from pbcore._outputs.layout.figures import matched, not_below, significant, unit_label
 
     if re.fullmatch(r"[+ ]?,?(\.\d+[eEfFgG]?|[eEf])", spec):
-        value, U = format(item.value, spec), format(item.U, spec.lstrip("+ "))
+        value, U = format(item.value, spec), format(item.U_reported, spec.lstrip("+ "))
     else:
         item = item.to(spec)
-        value, U = matched(item.value, item.U), significant(item.U)
+        reported = not_below(item.U_reported, item.cmc)
+        value, U = matched(item.value, reported), significant(reported)
     label = unit_label(parse_unit(item.unit))
     return f"({value} ± {U}) {label}" if label else f"{value} ± {U}"

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from pbcore._jobs.plugins.registry import Registry
-from pbcore._jobs.reading.conditions import AIR_FORMULA, CONDITIONS
+from pbcore._jobs.reading.conditions import AIR_FORMULA, CONDITIONS, check_rivals
 from pbcore._jobs.script.job import Job
 from pbcore._jobs.script.objects import (
     Equipment,
@@ -21,6 +21,7 @@ from pbcore._jobs.script.objects import (
     with_own_serial,
 )
 from pbcore._jobs.script.translation import ONE_UNCERTAINTY
+from pbcore._jobs.stages.results import StageResult
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.classes import frozen
@@ -28,8 +29,10 @@ from pbcore._kernel.instruments.declarations import CorrectionTable, Declaration
 from pbcore._kernel.instruments.device import instrument_keys
 from pbcore._kernel.instruments.instrument import Instrument
 from pbcore._kernel.instruments.usual_keys import BAROMETER_HEAD, HEAD
-from pbcore._kernel.mistakes import UnfitError, refusal
+from pbcore._kernel.mistakes import Findings, Place, UnfitError, refusal
 from pbcore._kernel.points.values import attribute_name
+
+_CONDITIONS = {declaration.name for declaration in CONDITIONS}
 
 
 @frozen(eq=False)
@@ -52,29 +55,22 @@ class Apparatus(Equipment):
             HEAD.name: HEAD,
             BAROMETER_HEAD.name: BAROMETER_HEAD,
         }
-        conditions = {declaration.name for declaration in CONDITIONS}
+        stated = _stated(readings, declarations)
+        _refuse_rivals(stated)
         job = Job(registry=self.registry)
         keys, columns = {}, {}
-        for key, item in _stated(readings, declarations).items():
+        for key, item in stated.items():
             if has_array_of_uncertainties(item):
                 raise refusal(key, ONE_UNCERTAINTY)
             if _is_column(key, item):
                 columns[key], item = _apart(item)
-            if key in conditions and item is not None:
+            if key in _CONDITIONS and item is not None:
                 job.conditions(**{key: item})
-            elif (
-                isinstance(item, QuantityKeys)
-                and not item.input
-                and "serial" in with_own_serial(item)
-            ):
-                name = attribute_name(key)  # As a named quantity it is one error in every call.
-                job.quantities(**{name: with_own_serial(item)})
-                keys[key] = f"@quantities.{name}"
             elif item is not None:
-                keys[key] = item
+                keys[key] = _as_one_error(job, key, item)
         points = {"points": _of_one_dimension(columns)} if columns else {}
         result = job.stage("use", task="pressure", instrument=self, **keys, **points).run()
-        for warning in result.warnings:
+        for warning in (*result.warnings, *_unused_conditions(stated, result["use"])):
             warnings.warn(warning, stacklevel=2)
         pressures: Estimates = result["use"].points["pressure"]
         return pressures if columns else pressures[0]
@@ -130,6 +126,34 @@ def _stated(keys: Mapping[str, Any], declarations: Mapping[str, Declaration]) ->
             item = in_si(item, declaration.unit)
         stated[key] = item
     return stated
+
+
+def _refuse_rivals(stated: Mapping[str, Any]) -> None:
+    """In a `Job` the later of two ways holds, but the keys of one call have no order."""
+    findings = Findings()
+    check_rivals({key for key, item in stated.items() if item is not None}, Place(), findings)
+    findings.raise_if_any()
+
+
+def _as_one_error(job: Job, key: str, item: Any) -> Any:
+    """A reading or a term joins the job as a named quantity, to be one error in every call."""
+    if key == "terms" and isinstance(item, Mapping):
+        return {name: _as_one_error(job, f"terms.{name}", term) for name, term in item.items()}
+    if not isinstance(item, QuantityKeys) or item.input or "serial" not in with_own_serial(item):
+        return item
+    name = attribute_name(key)
+    job.quantities(**{name: with_own_serial(item)})
+    return f"@quantities.{name}"
+
+
+def _unused_conditions(stated: Mapping[str, Any], stage: StageResult) -> Iterator[str]:
+    """A job lists these as set aside, but a lone pressure has no such list."""
+    unused = [f"{item.input}." for item in stage.set_aside if item.reason == "unused"]
+    for key in filter(_CONDITIONS.__contains__, stated):
+        name = getattr(stated[key], "input", "")
+        places = (f"conditions.{key}.", f"stages.use.{key}.", f"quantities.{name}.")
+        if any(own.startswith(places) for own in unused):
+            yield f"{key}: its uncertainty is not used, as this pressure does not depend on it"
 
 
 def _basis(keys: Mapping[str, Any]) -> Any:

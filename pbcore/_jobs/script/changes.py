@@ -7,10 +7,9 @@ from typing import Any
 import attrs
 
 from pbcore._jobs.files.entries import SECTIONS, Document, Entry
-from pbcore._jobs.reading.inputs.given import Given
+from pbcore._jobs.reading.inputs.given import Given, is_uncertain_entry
 from pbcore._jobs.reading.inputs.references import is_reference
 from pbcore._jobs.reading.inputs.spreads import FORMS, SPREAD_KEYS
-from pbcore._jobs.script.objects import states_uncertainty
 from pbcore._kernel.mistakes import Place, UnfitError, unknown
 
 _OF_A_QUANTITY = {"value", "components", *SPREAD_KEYS}
@@ -43,14 +42,24 @@ def set_key(document: Document, key: str, raw: Any, folder: Path) -> None:
         entries.pop(name, None)
     else:
         entries[name] = attrs.evolve(entry, raw=changed)
-    if section == "stages" and raw is not None:
-        document.replaced_columns.add(key.removesuffix(".value"))
-    if any(map(_is_uncertain, replaced)) and not (raw is None or _is_uncertain(raw)):
+    if section == "stages":
+        _replace_column(document, f"stages.{name}.", rest, raw)
+    if any(map(is_uncertain_entry, replaced)) and not (raw is None or is_uncertain_entry(raw)):
         is_stated = all(isinstance(item, Mapping) and "model" not in item for item in replaced)
         cure = f'set "{key}.value" to keep that' if is_stated else "state one with it"
         document.findings.warn(
             Place(key=key), f"is set without the uncertainty that it had; {cure}"
         )
+
+
+def _replace_column(document: Document, stage: str, key: str, raw: Any) -> None:
+    """Of a key and a table with such a column, the one that was set later holds."""
+    replaced = document.replaced_columns
+    is_only_uncertainty = isinstance(raw, Mapping) and raw.keys() <= _OF_A_QUANTITY - {"value"}
+    if key == "points":
+        replaced -= {own for own in replaced if own.startswith(stage)}
+    elif raw is not None and not is_only_uncertainty:
+        replaced.add(stage + key.removesuffix(".value"))
 
 
 def _set_group(document: Document, group: str, keys: Mapping[str, Any], folder: Path) -> None:
@@ -96,9 +105,3 @@ def _changed(item: Any, path: str, raw: Any, replaced: list[Any]) -> Any:
     if key in FORMS and raw is not None:  # One form of uncertainty takes the place of another.
         table |= dict.fromkeys({*FORMS, *(["k"] if key != "U" else [])} - {key})
     return {name: part for name, part in table.items() if part is not None}
-
-
-def _is_uncertain(raw: Any) -> bool:
-    if isinstance(raw, Mapping):
-        return states_uncertainty(raw) or "model" in raw
-    return isinstance(raw, Given) or is_reference(raw)

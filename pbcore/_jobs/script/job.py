@@ -13,6 +13,7 @@ from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading import conditions
 from pbcore._jobs.run import Progress, Run
 from pbcore._jobs.script.changes import RIVALS, set_key
+from pbcore._jobs.script.objects import named_objects
 from pbcore._jobs.script.translation import Translation, snapshot
 from pbcore._jobs.stages.results import Result
 from pbcore._kernel.mistakes import Findings, Place
@@ -45,6 +46,7 @@ class Job:
         self._correlations: dict[frozenset[str], dict[str, Any]] = {}
         self._evaluation: dict[str, Any] = {}
         self._changes: dict[str, Any] = {}
+        self._objects: dict[str, Any] = {}
 
     def quantities(self, **named: Any) -> Self:
         return self._add("quantities", named)
@@ -97,8 +99,9 @@ class Job:
         It replaces the whole key, and any column of that name. To keep a quantity's uncertainty,
         set its ".value". None removes the key.
         """
+        taken = self._take(value)
         self._forget_changes(key)
-        self._changes[key] = snapshot(value)
+        self._changes[key] = taken
         return self
 
     def register(self, *items: Any) -> Self:
@@ -147,9 +150,18 @@ class Job:
 
     def _add(self, section: str, tables: Mapping[str, Any]) -> Self:
         for name, raw in tables.items():
-            self._tables[section, str(name)] = snapshot(raw)
+            self._tables[section, str(name)] = self._take(raw)
             self._forget_changes(f"{section}.{name}")
         return self
+
+    def _take(self, raw: Any) -> Any:
+        """A new object of an earlier name replaces that, with all that was set in it."""
+        taken = snapshot(raw)
+        for key, own in named_objects(taken):
+            if self._objects.get(key, own) != own:
+                self._forget_changes(key)
+            self._objects[key] = own
+        return taken
 
     def _forget_changes(self, key: str) -> None:
         kept = (own for own in self._changes if not f"{own}.".startswith(f"{key}."))
@@ -169,8 +181,11 @@ class Job:
         trees.append({"records": list(self._unnamed_records)})
         trees.append({"records": self._records, "correlations": [*self._correlations.values()]})
         for tree in trees:
+            failures = findings.failures
             with findings.at(Place()):
                 document.add_tree(Entry(translation.plain(tree), Place(), folder))
+            # Whatever refers to a lost quantity would report it as unknown.
+            document.incomplete |= findings.failures > failures and "quantities" in tree
         document.title = self._title or document.title
         self._override(document.sections["evaluation"], translation.plain(self._evaluation))
         changes = {}

@@ -26,5 +26,5 @@ class _Itself(Task):
 def _estimate_of_quantity(item: QuantityKeys) -> Estimate:
     """Two quantities without a name are two inputs, however alike."""
     job = Job(registry=Registry(installed=False)).register(_Itself)
-    job.stage(stage := item.input or f"quantity {id(item):x}", task="itself", value=item)
+    job.stage(stage := item.input or f"quantity {item.serial}", task="itself", value=item)
     return job.run()[stage].results["value"]

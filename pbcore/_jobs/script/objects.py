@@ -3,13 +3,13 @@
 import functools
 import numbers
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
 import numpy as np
 
-from pbcore._jobs.reading.inputs.spreads import FORMS, InOwnUnit
+from pbcore._jobs.reading.inputs.spreads import FORMS, InOwnUnit, states_uncertainty
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.numbers.uncertain import is_uncertain
@@ -109,10 +109,6 @@ def with_own_serial(item: Any) -> Any:
     return item.with_keys({**item, "serial": item.serial}) if states_uncertainty(item) else item
 
 
-def states_uncertainty(keys: Mapping[str, Any]) -> bool:
-    return any(key in keys for key in (*FORMS, "readings", "components"))
-
-
 def has_array_of_uncertainties(item: Any) -> bool:
     return isinstance(item, QuantityKeys) and any(is_array(item.get(form)) for form in FORMS)
 
@@ -127,6 +123,16 @@ def is_number(item: Any) -> bool:
 
 def is_array(item: Any) -> bool:
     return isinstance(item, list | tuple | range) or np.ndim(getattr(item, "values", item)) > 0
+
+
+def is_influence(item: Any) -> bool:
+    """Whether it is of a lab's own class that meets `InfluenceQuantity`."""
+    is_plain = item is None or isinstance(item, str | int | float | list | Mapping)
+    return not is_plain and all(hasattr(item, name) for name in ("input", "identity", "u"))
+
+
+def values_of(column: Any) -> Any:
+    return column.get("value") if isinstance(column, QuantityKeys) else column
 
 
 def in_si(item: Any, unit: str | None) -> Any:
@@ -155,6 +161,18 @@ class Equipment:
     keys: Mapping[str, Any] = attrs.field(repr=False)
     contributions: tuple[Any, ...] = attrs.field(default=(), repr=False)
     """Models that it needs, and that are not installed."""
+
+
+def named_objects(item: Any) -> Iterator[tuple[str, Any]]:
+    """The equipment and the named quantities in it, each with its key and what tells it apart."""
+    if isinstance(item, Equipment):
+        yield f"{item.section}.{item.name}", item
+        item = item.keys
+    elif isinstance(item, QuantityKeys) and item.input:
+        yield f"quantities.{item.input}", item.serial
+    if isinstance(item, Mapping | list):
+        for part in item.values() if isinstance(item, Mapping) else item:
+            yield from () if isinstance(part, str | float) else named_objects(part)
 
 
 def weight_set(name: str, /, **keys: Any) -> Equipment:

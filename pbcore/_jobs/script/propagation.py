@@ -1,5 +1,6 @@
 """The budget of any function of some quantities."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -17,6 +18,7 @@ from pbcore._kernel.points.point import Numbers
 from pbcore._kernel.units.parsing import is_si, parse_unit, si_name
 
 Units = str | Sequence[str] | Mapping[str, str]
+_NO_CMC = "cmc: has no effect, as it holds only for the pressures of an instrument; remove it"
 
 
 def propagate(
@@ -44,10 +46,10 @@ def propagate(
         if not is_si(each):
             raise ValueError(f'a model works in SI units; give unit="{si_name(each.dimension)}"')
     formula = _Formula(model, list(inputs), unit)
-    results = (
-        _job(formula, inputs, correlations or {}).evaluation(**evaluation).run()["model"].results
-    )
-    return formula.shaped(results)
+    result = _job(formula, inputs, correlations or {}).evaluation(**evaluation).run()
+    for warning in (*result.warnings, *[_NO_CMC] * ("cmc" in evaluation)):
+        warnings.warn(warning, stacklevel=2)
+    return formula.shaped(result["model"].results)
 
 
 class _Formula:

@@ -1,7 +1,5 @@
 """From a script's objects to what a job file would have said."""
 
-import io
-import math
 import os
 from collections.abc import Mapping
 from typing import Any
@@ -15,6 +13,8 @@ from pbcore._jobs.script.objects import (
     QuantityKeys,
     has_array_of_uncertainties,
     is_array,
+    is_influence,
+    values_of,
     with_unit,
 )
 from pbcore._kernel.budgets.budget import BudgetRow
@@ -24,7 +24,6 @@ from pbcore._kernel.budgets.settings import Settings
 from pbcore._kernel.classes import define
 from pbcore._kernel.mistakes import UnfitError
 from pbcore._kernel.numbers.uncertain import is_uncertain
-from pbcore._kernel.quantities.influence_quantity import InfluenceQuantity
 
 ONE_UNCERTAINTY = (
     "an uncertainty is one number; for one at each point, give a job's points a further column, "
@@ -103,26 +102,12 @@ class Translation:
 
     def _table(self, table: Any, path: tuple[str, ...]) -> Any:
         """A DataFrame or a dict of arrays is read as a CSV file with those headings would be."""
-        import csv
+        from pbcore._jobs.script.script_tables import ScriptTable
 
-        columns = dict(_column(str(heading), cells) for heading, cells in table.items())
-        if hasattr(table, "index") and table.index.name is not None:
-            columns = {str(table.index.name): table.index.tolist(), **columns}
-        if len(set(map(len, columns.values()))) > 1:
-            raise UnfitError(f"{'.'.join(path)}: its columns differ in length; make them equal")
-        if any(_is_object(cell) for cells in columns.values() for cell in cells[:1]):
-            return self.plain(_inline(columns), (*path[:-1], "points "))
-        rows = list(zip(*(map(_cell, cells) for cells in columns.values()), strict=True))
-        if (blank := ("",) * len(columns)) in rows:  # A file's blank line would be passed over.
-            raise UnfitError(
-                f"{'.'.join(path)}: the row at position {rows.index(blank)} has no value at all; "
-                "fill it in, or drop it"
-            )
-        text = io.StringIO()
-        writer = csv.writer(text)
-        writer.writerow(columns)
-        writer.writerows(rows)
-        held = HeldFile.of(".".join(path[:3]), text.getvalue().encode())
+        own = ScriptTable(table, ".".join(path))
+        if own.has_objects:
+            return self.plain(own.as_points(), (*path[:-1], "points "))
+        held = HeldFile.of(".".join(path[:3]), own.as_csv())
         return held if path[-1] == "file" else {"file": held, "decimal": "."}
 
 
@@ -133,11 +118,7 @@ def _estimate(item: Any, unit: str, path: tuple[str, ...]) -> Estimate | None:
         return Estimate.of_number(item, unit, ".".join(path).replace(" ", ""), Settings())
     if isinstance(item, Estimate):
         return item
-    is_plain = item is None or isinstance(item, str | int | float | list | Mapping)
-    if not is_plain and all(hasattr(item, name) for name in ("input", "identity", "u")):
-        influence: InfluenceQuantity = item
-        return estimate_of_influence(influence)
-    return None
+    return estimate_of_influence(item) if is_influence(item) else None
 
 
 def _holds_table(item: Any, path: tuple[str, ...]) -> bool:
@@ -149,45 +130,4 @@ def _holds_table(item: Any, path: tuple[str, ...]) -> bool:
     if hasattr(item, "columns"):
         return True
     values = item.values() if isinstance(item, Mapping) and "file" not in item else ()
-    return bool(values) and all(is_array(_values(cells)) for cells in values)
-
-
-def _values(column: Any) -> Any:
-    return column.get("value") if isinstance(column, QuantityKeys) else column
-
-
-def _column(heading: str, column: Any) -> tuple[str, list[Any]]:
-    """A column may be a quantity, whose unit then joins the heading."""
-    if isinstance(column, QuantityKeys) and len(column) > 1:
-        raise UnfitError(f'state the uncertainty of the column "{heading}" as a key of the stage')
-    unit, cells = getattr(column, "written_unit", ""), _values(column)
-    heading = f"{heading} [{unit}]" if unit else heading
-    return heading, cells.tolist() if hasattr(cells, "tolist") else list(cells)
-
-
-def _is_object(cell: Any) -> bool:
-    return isinstance(cell, Estimate | Mapping) or is_uncertain(cell)
-
-
-def _inline(columns: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
-    """Cells that bring their own uncertainty need points that are written out."""
-    from pbcore._jobs.tables.headers import split_unit
-
-    keys = [split_unit(heading) for heading in columns]
-    return [
-        {key: _with_unit(cell, unit) for (key, unit), cell in zip(keys, row, strict=True)}
-        for row in zip(*columns.values(), strict=True)
-    ]
-
-
-def _with_unit(cell: Any, unit: str | None) -> Any:
-    if unit is None or isinstance(cell, Estimate | Mapping):
-        return cell
-    return QuantityKeys({"value": cell}, unit) if is_uncertain(cell) else with_unit(cell, unit)
-
-
-def _cell(cell: Any) -> Any:
-    if isinstance(cell, list | tuple):
-        return " + ".join(map(str, cell))
-    is_missing = cell is None or (isinstance(cell, float) and math.isnan(cell))
-    return "" if is_missing or type(cell).__name__ in ("NAType", "NaTType") else cell
+    return bool(values) and all(is_array(values_of(cells)) for cells in values)

@@ -88,6 +88,12 @@ def test_a_missing_input_of_a_model_is_named():
     assert "volts" in refusal(job)
 
 
+def test_a_mistake_in_a_models_table_is_named_though_its_input_is_a_column():
+    job, points = springs().quantities(sensor=SENSOR | {"u": "1 Pa"}), {"sensor.volts [V]": [1]}
+    job.stage("use", task="pressure", instrument="a", reading="@quantities.sensor", points=points)
+    assert 'quantities.sensor.u: unknown key "u"' in refusal(job)
+
+
 def test_a_model_of_the_wrong_kind_is_refused():
     job = springs().quantities(sensor=SENSOR | {"volts": "1 V"})
     job.instrument("a", model="spring", gain="@quantities.sensor")

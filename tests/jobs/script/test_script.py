@@ -1,7 +1,4 @@
-"""Instruments, quantities and tables as a script or a notebook makes them.
-
-In a vacuum, 1 kg on 1 cm² at 10 m/s² would give 100 kPa; here g is 9.8 m/s², so it gives 98 kPa.
-"""
+"""Instruments, quantities and tables as a script or a notebook makes them."""
 
 import csv
 import decimal
@@ -15,33 +12,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import approx, cli, job, pressure, refusal, rows, write_example
+from scripted import VACUUM, balance, use
 from uncertainties import ufloat
 
 import pbcore
 from pbcore import quantity
-
-VACUUM = {"gravity": 9.8, "residual_pressure": 0.0}
-
-
-def balance(area=None):
-    weights = pbcore.weight_set("steel", basis="true", density=8000, pieces={"a": 1.0, "b": 2.0})
-    return pbcore.instrument(
-        "tester",
-        "gas-balance",
-        mode="absolute",
-        weights=weights,
-        area=quantity(100, u=0.001, unit="mm^2") if area is None else area,
-        expansion=1e-5,
-        reference_temperature=293.15,
-    )
-
-
-def use(**keys):
-    keys = keys or {"load": "a", "temperature": quantity("20 degC", u="1 K")}
-    started = job().conditions(gravity="9.8 m/s^2")
-    return started.stage(
-        "use", task="pressure", instrument=balance(), residual_pressure="0 Pa", **keys
-    )
 
 
 def test_an_instrument_gives_a_pressure_without_a_stage():

@@ -1,12 +1,14 @@
 """A script's number that brings its own errors: an estimate, or a lab's own influence quantity."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, SupportsFloat
 
 import attrs
 
 from pbcore._jobs.reading.inputs import plausibility
-from pbcore._jobs.reading.inputs.spreads import read_number
+from pbcore._jobs.reading.inputs.references import is_reference
+from pbcore._jobs.reading.inputs.spreads import read_number, states_uncertainty
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.settings import Settings
 from pbcore._kernel.classes import frozen
@@ -18,6 +20,9 @@ from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.quantity import Component, Quantity
 from pbcore._kernel.quantities.sources import HALF_WIDTHS, Source, Usage
 from pbcore._kernel.units.parsing import parse_unit, si_name
+
+_BLANKS = ("", "None", "nan", "NaN", "<NA>", "NaT")
+"""How an empty field of a database prints. All that had it would be one error."""
 
 
 @frozen
@@ -57,6 +62,13 @@ class Given:
         return Quantity(value, unit, components, place, link=f"given:{self.identity}")
 
 
+def is_uncertain_entry(raw: Any) -> bool:
+    """Whether what stands under a key states an uncertainty, or may bring one."""
+    if isinstance(raw, Mapping):
+        return states_uncertainty(raw) or "model" in raw
+    return isinstance(raw, Given) or is_reference(raw)
+
+
 def estimate_of_influence(influence: InfluenceQuantity) -> Estimate:
     """It is read anew at each run, so a lab's class may look it up in a database."""
     name, value, u = str(influence.input), _plain(influence.value), _plain(influence.u)
@@ -64,6 +76,11 @@ def estimate_of_influence(influence: InfluenceQuantity) -> Estimate:
         raise UnfitError(
             f"{name} has the value {influence.value!r} and u = {influence.u!r}; two finite numbers "
             "are needed, with u = 0 for an exact value"
+        )
+    if str(influence.identity).strip() in _BLANKS:
+        raise UnfitError(
+            f"{name} has no identity; give it one that no other error has, such as the number of "
+            "its certificate"
         )
     unit = parse_unit(influence.unit or "1")
     own = identity("influence", str(influence.identity))

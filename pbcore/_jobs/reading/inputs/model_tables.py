@@ -20,6 +20,14 @@ def names_model(raw: object) -> bool:
     return isinstance(raw, Mapping) and "model" in raw
 
 
+def model_of(entry: Entry, registry: Registry) -> InfluenceModel:
+    return registry.influence(read_option(entry.raw["model"], _MODEL))
+
+
+def inputs_of(model: InfluenceModel) -> list[Input]:
+    return [declaration for declaration in model.inputs if isinstance(declaration, Input)]
+
+
 @frozen
 class ModelTable:
     """`found` has the inputs that the table gives, and `options` the feeds of its words."""
@@ -31,7 +39,7 @@ class ModelTable:
 
     @classmethod
     def read(cls, entry: Entry, registry: Registry, findings: Findings) -> "ModelTable":
-        model = registry.influence(read_option(entry.raw["model"], _MODEL))
+        model = model_of(entry, registry)
         known = ["model", *(declaration.name for declaration in model.inputs)]
         with findings.all_or_nothing():
             found = flatten(entry.items(), known, findings)
@@ -41,7 +49,7 @@ class ModelTable:
 
     @property
     def inputs(self) -> list[Input]:
-        return [declaration for declaration in self.model.inputs if isinstance(declaration, Input)]
+        return inputs_of(self.model)
 
     def check_kind(self, declaration: Input) -> None:
         """Refuse a model of another quantity than the key needs."""

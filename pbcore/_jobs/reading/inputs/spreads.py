@@ -15,6 +15,7 @@ from pbcore._kernel.mistakes import Findings, UnfitError, listed, quoted
 from pbcore._kernel.quantities.piecewise import Piecewise
 from pbcore._kernel.quantities.sources import HALF_WIDTHS
 from pbcore._kernel.units.numerals import parse_measure
+from pbcore._kernel.units.parsing import kind_of, parse_unit
 from pbcore._kernel.units.vocabulary import RATIO, Unit
 
 FORMS = ("u", "U", *HALF_WIDTHS, "resolution")
@@ -60,6 +61,10 @@ class Spread:
         )
 
 
+def states_uncertainty(keys: Mapping[str, Any]) -> bool:
+    return any(key in keys for key in (*FORMS, "readings", "components"))
+
+
 def read_spread(
     entry: Entry,
     declaration: Input,
@@ -89,6 +94,7 @@ def read_spread(
         with findings.at(entry.place):
             divisor = _divisor(table, form, distribution)
         with findings.at(entry.place):
+            _check_has_unit(table[form], (outer or table).get("value"), declaration)
             size = read_size(_as_written(table[form], declaration), declaration, span)
         with findings.at(entry.place):
             is_finite = table.get("dof", math.inf) != math.inf
@@ -109,6 +115,20 @@ def read_spread(
         per_occasion,
         size.curve,
     )
+
+
+def _check_has_unit(size: Any, value: Any, declaration: Input) -> None:
+    """A size without a unit is most likely in that of its value, so that is the example."""
+    try:
+        (number, own), (_, unit) = parse_measure(size), parse_measure(value)
+    except UnfitError:  # Whoever reads them reports this.
+        return
+    wanted = parse_unit(declaration.unit or "1").dimension
+    if number > 0 and own == parse_unit("") and RATIO != wanted == unit.dimension:
+        raise UnfitError(
+            f"{quoted(size)} has no unit; {kind_of(wanted)} is needed, such as "
+            f'"{number:.10g} {unit.text}"'
+        )
 
 
 def _as_written(size: Any, declaration: Input) -> Any:

@@ -44,6 +44,9 @@ class Points(Protocol):
     def column(self, key: str) -> "SheetColumn | None":
         """The column of a table file that gives the key, if one does."""
 
+    def states_uncertainty(self, key: str) -> bool:
+        """Whether some point gives the key an uncertainty of its own."""
+
     def contents(self, declarations: Mapping[str, Declaration]) -> dict[str, Any] | None:
         """What was read from a table file, whatever its format, units and layout."""
 

@@ -14,7 +14,7 @@ from pbcore._jobs.reading.measurements.point_columns import Column, use_in_point
 from pbcore._jobs.reading.table_files import open_table
 from pbcore._jobs.stages.row_places import Rows
 from pbcore._jobs.tables.columns import Column as SheetColumn
-from pbcore._jobs.tables.schema import Schema
+from pbcore._jobs.tables.schema import SPREADS, Schema
 from pbcore._kernel import limits
 from pbcore._kernel.instruments.declarations import Declaration, Input
 from pbcore._kernel.mistakes import Place, UnfitError
@@ -66,6 +66,9 @@ class SheetPoints:
                     cells[index] = self._lab.quantities.read_whole(entry, declaration, use)
         kept = {index: q for index, q in cells.items() if q.errors or declaration.mixed}
         return Column(values, units, kept)
+
+    def states_uncertainty(self, key: str) -> bool:
+        return any(f"{key} {spread}" in self.keys for spread in SPREADS)
 
     def contents(self, declarations: Mapping[str, Declaration]) -> dict[str, Any] | None:
         """Remarks are no part of it, and a long log has none: it counts as its bytes alone."""

@@ -10,14 +10,14 @@ from collections.abc import Iterable, Iterator, Mapping
 import attrs
 
 from pbcore._jobs.files.entries import Entry
-from pbcore._jobs.reading.inputs.model_tables import ModelTable, names_model
+from pbcore._jobs.reading.inputs.model_tables import inputs_of, model_of, names_model
 from pbcore._jobs.reading.inputs.quantity_tables import TERM
 from pbcore._jobs.reading.inputs.references import TO_QUANTITY, references_in
 from pbcore._jobs.reading.inputs.usage import Use
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.measurements.stage_entries import Default, StageEntries
 from pbcore._kernel.instruments.declarations import Input
-from pbcore._kernel.mistakes import Findings, ReportedError, UnfitError
+from pbcore._kernel.mistakes import ReportedError, UnfitError
 from pbcore._kernel.points.point import Feed
 
 
@@ -39,8 +39,8 @@ def _inputs(entries: Mapping[str, Entry], lab: Lab) -> Iterator[tuple[str, Input
         with contextlib.suppress(UnfitError, ReportedError):  # Whoever reads it reports these.
             entry, _ = lab.quantities.resolved(entry)
             if names_model(entry.raw):
-                table = ModelTable.read(entry, lab.registry, Findings())
-                yield from ((f"{name}.{own.name}", own) for own in table.inputs)
+                inputs = inputs_of(model_of(entry, lab.registry))
+                yield from ((f"{name}.{own.name}", own) for own in inputs)
 
 
 def modelled_terms(key: str, readings: StageEntries) -> tuple[Entry | None, dict[str, Feed]]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from pbcore._jobs.files.cells_read import CellsRead
 from pbcore._jobs.files.entries import Entry
+from pbcore._jobs.reading.inputs.given import is_uncertain_entry
 from pbcore._jobs.reading.keys import flatten
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.measurements.point_columns import Column, Points, use_in_point
@@ -109,6 +110,9 @@ class _InlinePoints:
 
     def cells(self, key: str) -> Sequence[Any]:
         return [point[key].raw if key in point else None for point in self._points]
+
+    def states_uncertainty(self, key: str) -> bool:
+        return any(map(is_uncertain_entry, self.cells(key)))
 
     def contents(self, declarations: Mapping[str, Declaration]) -> None:
         return None

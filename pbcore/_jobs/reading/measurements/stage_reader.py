@@ -219,11 +219,17 @@ def _read_points(
                 with lab.findings.all_or_nothing(), lab.findings.at(sweep.place):
                     points = sweep_points(key, sweep, declaration, lab)
         read = read_points(points, entry.place, _schema(declarations, devices), lab)
+        replaced = [key for key in read.keys if (entry.place / key).key in lab.replaced_columns]
+        for key in filter(read.states_uncertainty, replaced):
+            lab.findings.warn(
+                entry.place / key,
+                "is set in place of the points' own values, so their own uncertainties are not "
+                "used; to keep those, change the values in the points",
+            )
         read.keys = [
             key
             for key in read.keys
-            if (entry.place / key).key not in lab.replaced_columns
-            and not _is_left_blank(declarations.get(key), read)
+            if key not in replaced and not _is_left_blank(declarations.get(key), read)
         ]
         return read
     check_stated_keys(found, declarations, devices, lab)

@@ -1,0 +1,104 @@
+"""A script's DataFrame or dict of arrays, as a table."""
+
+import csv
+import io
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from pbcore._jobs.script.objects import QuantityKeys, is_influence, values_of, with_unit
+from pbcore._jobs.tables.headers import split_unit
+from pbcore._kernel.budgets.estimate import Estimate
+from pbcore._kernel.mistakes import UnfitError
+from pbcore._kernel.numbers.uncertain import is_uncertain
+
+_Column = tuple[str, list[Any]]
+
+
+class ScriptTable:
+    """Each named level of a DataFrame's index is a column too. `key` is for messages."""
+
+    def __init__(self, table: Any, key: str) -> None:
+        self._key = key
+        columns = [self._column(heading, cells) for heading, cells in table.items()]
+        columns = [level for level in _index_levels(table) if level not in columns] + columns
+        self._refuse_repeats(heading for heading, _ in columns)
+        if len({len(cells) for _, cells in columns}) > 1:
+            raise UnfitError(f"{key}: its columns differ in length; make them equal")
+        self._columns = dict(columns)
+
+    @property
+    def has_objects(self) -> bool:
+        """Whether some cell brings its own uncertainty, which a CSV file could not hold."""
+        kinds = {type(cell): cell for cells in self._columns.values() for cell in cells}
+        return any(_is_whole(cell) or is_uncertain(cell) for cell in kinds.values())
+
+    def as_points(self) -> list[dict[str, Any]]:
+        keys = [split_unit(heading) for heading in self._columns]
+        self._refuse_repeats(key for key, _ in keys)
+        return [
+            {key: _with_unit(cell, unit) for (key, unit), cell in zip(keys, row, strict=True)}
+            for row in zip(*self._columns.values(), strict=True)
+        ]
+
+    def as_csv(self) -> bytes:
+        rows = list(zip(*(map(_cell, cells) for cells in self._columns.values()), strict=True))
+        blank = ("",) * len(self._columns)
+        if blank in rows:  # A file's blank line would be passed over.
+            raise UnfitError(
+                f"{self._key}: the row at position {rows.index(blank)} has no value at all; "
+                "fill it in, or drop it"
+            )
+        text = io.StringIO()
+        writer = csv.writer(text)
+        writer.writerow(self._columns)
+        writer.writerows(rows)
+        return text.getvalue().encode()
+
+    def _column(self, heading: Any, column: Any) -> _Column:
+        """A column may be a quantity, whose unit then joins the heading."""
+        if isinstance(heading, tuple) and len(heading) > 1:
+            raise UnfitError(
+                f"{self._key}: its headings have {len(heading)} levels; give each column one, "
+                'such as "temperature [degC]"'
+            )
+        if isinstance(column, QuantityKeys) and len(column) > 1:
+            raise UnfitError(
+                f'state the uncertainty of the column "{heading}" as a key of the stage'
+            )
+        unit, cells = getattr(column, "written_unit", ""), values_of(column)
+        heading = f"{heading} [{unit}]" if unit else str(heading)
+        return heading, cells.tolist() if hasattr(cells, "tolist") else list(cells)
+
+    def _refuse_repeats(self, headings: Iterable[str]) -> None:
+        for heading, count in Counter(headings).items():
+            if count > 1:
+                raise UnfitError(
+                    f'{self._key}: {count} columns are headed "{heading}"; drop or rename all '
+                    "but one"
+                )
+
+
+def _index_levels(table: Any) -> Iterator[_Column]:
+    for level, name in enumerate(getattr(getattr(table, "index", None), "names", ())):
+        if name is not None:
+            yield str(name), table.index.get_level_values(level).tolist()
+
+
+def _is_whole(cell: Any) -> bool:
+    """Whether it has a unit and an uncertainty of its own."""
+    return isinstance(cell, Estimate | Mapping) or is_influence(cell)
+
+
+def _with_unit(cell: Any, unit: str | None) -> Any:
+    if unit is None or _is_whole(cell):
+        return cell
+    return QuantityKeys({"value": cell}, unit) if is_uncertain(cell) else with_unit(cell, unit)
+
+
+def _cell(cell: Any) -> Any:
+    if isinstance(cell, list | tuple):
+        return " + ".join(map(str, cell))
+    is_missing = cell is None or (isinstance(cell, float) and math.isnan(cell))
+    return "" if is_missing or type(cell).__name__ in ("NAType", "NaTType") else cell
