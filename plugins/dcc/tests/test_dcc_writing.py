@@ -303,3 +303,39 @@ def test_limits_are_exact_and_a_standard_goes_by_its_papers(tmp_path):
     content = written(result)
     assert "696 696 696 696" in texts(content, "valueXMLList")
     assert b"Instrument: standard" not in content
+
+
+def equations(content):
+    methods = ElementTree.fromstring(content).iterfind(".//{*}usedMethod")
+    said = [[own.text for own in method.iterfind(".//{*}content")] for method in methods]
+    lead = "Equation of the pressure"
+    return [(own[0].removeprefix(lead), own[1]) for own in said if own[0].startswith(lead)]
+
+
+def test_each_part_of_a_composite_has_its_equation(tmp_path):
+    job = Job(write_example(tmp_path, "separator"))
+    job.instrument("dial", model="reference-gauge", mode="gauge", terms={"own": {"u": "9 Pa"}})
+    job.instrument("pair", model="differential", high="oil-line", low="dial")
+    source = {"load": "a", "temperature": "20 degC"}
+    sides = {"high": {"source": source}, "low": {"reading": "990 kPa"}}
+    content = written(job.stage("net", task="pressure", instrument="pair", **sides).run())
+    found = dict(equations(content))
+    wanted = {
+        "": "p_high(h)",
+        ' of the part "high"': "p_source(",
+        ' of the part "source" of the part "high"': "Σ m",
+        ' of the part "low"': "reading",
+    }
+    assert list(found) == list(wanted)
+    assert all(term in found[whose] for whose, term in wanted.items())
+    if SCHEMAS.is_dir():
+        check_valid(content)
+
+
+def test_the_equations_of_a_cross_float_say_whose_they_are():
+    result = example("chain")
+    reference, test = result["second"].instruments
+    assert equations(written(result, stage="second")) == [
+        (" of the standard", reference.equation),
+        (" of the item", test.equation),
+    ]

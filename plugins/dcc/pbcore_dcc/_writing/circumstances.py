@@ -16,6 +16,7 @@ from pbcore_dcc._writing.quantities import quantity, real
 _CONDITION = re.compile(r"temperature|humidity|gravity|residual_pressure|(^|\.)(head$|air\.)")
 _STATUSES = {"as-found": "beforeAdjustment", "as-left": "afterAdjustment"}
 _KINDS = {"instrument": "Instrument", "weights": "Weights", "sensor": "Sensor"}
+_OWNERS = {"": "", "reference": " of the standard"}
 
 
 def methods(stage: StageResult, particulars: Mapping[str, str]) -> Iterator[Element]:
@@ -23,10 +24,23 @@ def methods(stage: StageResult, particulars: Mapping[str, str]) -> Iterator[Elem
     texts = [*filter(None, [particulars.get("method")]), *notes]
     described = words("description", *texts) if texts else None
     yield dcc("usedMethod", name(in_words(stage.task)), described, refType=own_type(stage.task))
-    for equation in dict.fromkeys(own.equation for own in stage.instruments if own.equation):
-        yield dcc("usedMethod", name("Equation of the pressure"), words("description", equation))
+    yield from _equations(stage)
     text = "By the law of propagation of uncertainty, with the correlations between the inputs."
     yield dcc("usedMethod", name("Uncertainty"), words("description", text))
+
+
+def _equations(stage: StageResult) -> Iterator[Element]:
+    """Each says whose it is. A part goes by its role, as in the equation of its whole."""
+    for whole in stage.instruments:
+        owner = _OWNERS.get(whole.role, f' of the instrument "{whole.role}"')
+        owners = {whole.role: " of the item" if whole.under_test else owner}
+        for own in whole.with_parts:
+            if own is not whole:
+                outer, _, role = own.role.rpartition(".")
+                owners[own.role] = f' of the part "{role}"{owners[outer]}'
+            if own.equation:
+                title = name(f"Equation of the pressure{owners[own.role]}")
+                yield dcc("usedMethod", title, words("description", own.equation))
 
 
 def equipment(stage: StageResult) -> Iterator[Element]:
