@@ -8,7 +8,6 @@ from pbcore._jobs.reading.job_settings import CERTIFICATE_SETTINGS
 from pbcore._jobs.stages.results import Result, StageResult
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError
-from pbcore._kernel.quantities.papers import Standard
 
 _NEEDED = (
     "number",
@@ -76,28 +75,33 @@ def certified(result: Result) -> Certified:
     if "replaces" in given or "amendment" in given:
         needed += ["replaces", "amendment"]
     states = _with_other_state(stage, stages)
-    standards = [own for state in states for own in state.standards if own.direct]
-    unnamed = [*dict.fromkeys(_unnamed(standards))] if given.get("form") == "customer" else []
+    unnamed = [*dict.fromkeys(_unnamed(states))] if given.get("form") == "customer" else []
     missing = [key for key in needed if key not in particulars]
     missing += [f"{key}.description" for key in unnamed]
     return Certified(stage, states, particulars, missing, unnamed)
 
 
-def _unnamed(standards: Sequence[Standard]) -> Iterator[str]:
-    """The keys of those that need a description, a serial or a certificate, and have none.
+def _unnamed(stages: Sequence[StageResult]) -> Iterator[str]:
+    """The keys of the standards that need a description, a serial or a certificate, and have none.
 
     An instrument that is made of others needs none. Nor do the item's own weights, or those of a
     balance that comes with the certificate of its calibration.
     """
-    instruments = {own.key: own for own in standards if own.kind == "instrument"}
+    standards = [own for stage in stages for own in stage.standards if own.direct]
+    used = [own for stage in stages for whole in stage.instruments for own in whole.with_parts]
+    composites = {(own.name, own.model) for own in used if own.parts}
+    # A zeroed pair rests on its parts' weights too, but it is for the parts to answer for them.
+    balances = {(own.name, own.model) for own in used if len(own.weights)}
     uncertified = [
-        own for own in instruments.values() if not (own.calibrated_in and own.papers.certificate)
+        own
+        for own in standards
+        if (own.name, own.model) in balances and not (own.calibrated_in and own.papers.certificate)
     ]
     for own in standards:
         if own.kind == "weights":
             needs_name = any(own.key in balance.rests_on for balance in uncertified)
         else:
-            needs_name = bool(own.calibrated_in) or instruments.keys().isdisjoint(own.rests_on)
+            needs_name = (own.name, own.model) not in composites
         papers = own.papers
         if needs_name and not (papers.description or papers.serial or papers.certificate):
             yield own.key

@@ -103,13 +103,15 @@ def _method(item: Certified, book: Phrasebook) -> Iterator[Piece]:
         sentences.append("The item was compared with the standard at a common pressure.")
     shown = [own for own in instruments if own.under_test] or instruments
     sentences += dict.fromkeys(_MODES[own.mode] for own in shown if own.mode in _MODES)
-    equations = dict.fromkeys(
-        own.equation for whole in shown for own in whole.with_parts if own.equation
-    )
+    equations = dict.fromkeys(own.equation for own in shown if own.equation)
+    parts: dict[str, list[str]] = {}
+    for part in (own for whole in shown for own in whole.with_parts[1:] if own.equation):
+        role = part.role.removeprefix(f"{shown[0].role}.") if len(shown) == 1 else part.role
+        parts.setdefault(part.equation, []).append(_part_name(role))
     if equations:
         whose = "standard" if shown[0].role == "reference" else "item"
         sentences.append(f"The pressure of the {whose} is")
-    if sentences or "method" in item.texts:
+    if sentences or parts or "method" in item.texts:
         yield Heading("Method")
     if "method" in item.texts:
         yield Paragraph(Verbatim(item.texts["method"]))
@@ -117,3 +119,15 @@ def _method(item: Certified, book: Phrasebook) -> Iterator[Piece]:
         yield Paragraph(" ".join(sentences))
     for equation in equations:
         yield from equation_parts(equation, book.say)
+    for equation, users in parts.items():
+        yield Paragraph(f"The pressure of {' and of '.join(users)} is")
+        yield from equation_parts(equation, book.say)
+
+
+def _part_name(role: str) -> str:
+    """The roles are the indices in the equation of the whole. In quotes, no phrase replaces them.
+
+    >>> _part_name("high.source")
+    'the part "source" of "high"'
+    """
+    return "the part " + " of ".join(f'"{own}"' for own in reversed(role.split(".")))

@@ -87,7 +87,8 @@ def _provenance(result: Result) -> Iterator[Piece]:
 
 
 def _method(stage: StageResult, book: Phrasebook) -> Iterator[Piece]:
-    equations = [own for whole in stage.instruments for own in whole.with_parts if own.equation]
+    instruments = [own for whole in stage.instruments for own in whole.with_parts]
+    equations = [own for own in instruments if own.equation]
     if not equations:
         return
     yield Heading("Method")
@@ -98,6 +99,13 @@ def _method(stage: StageResult, book: Phrasebook) -> Iterator[Piece]:
             f'{subject} was compared with the reference "{names["reference"]}" at a common '
             "pressure."
         )
+    roles = dict.fromkeys(
+        f'The part "{part.role.rpartition(".")[2]}" of "{whole.name}" is "{part.name}".'
+        for whole in instruments
+        for part in whole.parts
+    )
+    if roles:
+        yield Paragraph(" ".join(roles))
     for equation in dict.fromkeys(instrument.equation for instrument in equations):
         users = " and ".join(
             f'"{i.name}" ({i.model}, {i.mode} mode)' for i in equations if i.equation == equation

@@ -256,3 +256,86 @@ def test_a_template_of_the_first_release_still_works(gauge, tmp_path):
         pages(pdf(with_keys(gauge, form="full"), tmp_path / "c.pdf", template=template))
     )
     assert not lacking(whole, "Example customer", "Σ pn", "reports 1.", "guard band")
+
+
+def named_pair(folder):
+    work = job(write_example(folder, "differential"))
+    for key in ("instruments.left", "instruments.right", "weights.left", "weights.right"):
+        work.set(f"{key}.serial", key)
+    return work
+
+
+def unnamed(work):
+    return certified(with_keys(work.run())).unnamed
+
+
+def test_a_zeroed_pair_needs_no_name_but_its_parts_do(tmp_path):
+    assert unnamed(named_pair(tmp_path)) == []
+    assert unnamed(job(tmp_path / "job.toml")) == [
+        *("instruments.left", "weights.left", "instruments.right", "weights.right")
+    ]
+
+
+def test_a_zeroed_pair_needs_no_name_as_a_part_or_from_a_record(tmp_path):
+    pbcore.save_record(named_pair(tmp_path).run(), tmp_path / "zero.json")
+    work = job(write(tmp_path / "next.toml", 'records = ["zero.json"]'))
+    work.conditions(gravity="9.8 m/s^2", air={"density": "1.2 kg/m^3"})
+    work.instrument("line", model="separator", source="@stages.zero", source_head="0 m")
+    side = {"load": "a", "temperature": "20 degC"}
+    work.stage("far", task="pressure", instrument="line", source={"high": side, "low": side})
+    assert unnamed(work) == []
+
+
+def test_zeroing_asks_no_name_of_the_weights_of_a_certified_balance(tmp_path):
+    result = job(write_example(tmp_path, "differential")).run()
+    papers = {"calibrated_in": "earlier", "papers": pbcore.Papers(certificate="C-1")}
+    standards = [
+        attrs.evolve(own, **papers) if own.model == "gas-balance" else own
+        for own in result["use"].standards
+    ]
+    stages = {"use": attrs.evolve(result["use"], standards=standards)}
+    assert certified(with_keys(attrs.evolve(result, stages=stages))).unnamed == []
+
+
+@pytest.fixture(scope="module")
+def nested(tmp_path_factory):
+    """A pair whose high side works through a separator."""
+    work = named_pair(tmp_path_factory.mktemp("nested"))
+    work.instrument("line", model="separator", source="left", source_head="0 m", fluid="sebacate")
+    work.instrument("outer", model="differential", high="line", low="right")
+    for name in ("left", "right"):
+        work.set(f"instruments.{name}.fluid", "nitrogen")
+    side = {"load": "a", "temperature": "20 degC"}
+    return work.stage(
+        "net", task="pressure", instrument="outer", high={"source": side}, low=side
+    ).run()
+
+
+@pytest.mark.parametrize(
+    ("form", "wanted"),
+    [
+        (
+            "customer",
+            (
+                'The pressure of the part "high" is',
+                'The pressure of the part "source" of "high" and of the part "low" is',
+            ),
+        ),
+        (
+            "full",
+            (
+                'The part "high" of "outer" is "line". The part "low" of "outer" is "right".',
+                'The part "source" of "line" is "left".',
+            ),
+        ),
+    ],
+)
+def test_the_equation_of_a_part_says_whose_it_is(nested, tmp_path, form, wanted):
+    whole = " ".join(pages(pdf(with_keys(nested, form=form), tmp_path / "c.pdf")))
+    assert not lacking(whole, *wanted)
+
+
+def test_a_part_keeps_its_role_in_the_labs_own_words(nested, tmp_path):
+    files = {"phrases": b'"The pressure of the part {1} is" = "Der Druck des Teils {1} ist"'}
+    result = attrs.evolve(with_keys(nested), certificate_files=files)
+    assert 'Der Druck des Teils "high" ist' in " ".join(pages(pdf(result, tmp_path / "c.pdf")))
