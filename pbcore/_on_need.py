@@ -7,7 +7,10 @@ from typing import Any
 
 
 def getter(public: str, *private: str) -> Callable[[str], Any]:
-    """The `__getattr__` of a public module, which finds the rest of its `__all__` in others."""
+    """The `__getattr__` of a public module, which finds the rest of its `__all__` in others.
+
+    A name that is there on need must mean the same in each of them that has it.
+    """
 
     def get(name: str) -> Any:
         if not name.startswith("__") and name in sys.modules[public].__all__:

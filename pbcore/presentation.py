@@ -7,18 +7,6 @@ from pbcore._jobs.records.attachments import RECORD_NAME
 from pbcore._jobs.stages.results import Advice
 from pbcore._kernel.mistakes import refusal
 from pbcore._outputs.files import ReportWarning, write_rows
-from pbcore._outputs.layout.blocks import Block, Grid, GridColumn, Heading, Paragraph, printable
-from pbcore._outputs.layout.budget_grid import shown_budget
-from pbcore._outputs.layout.cells_note import cells_read_rows
-from pbcore._outputs.layout.contents import (
-    budget_blocks,
-    budgeted,
-    provenance_blocks,
-    result_blocks,
-    stage_heading,
-    table_blocks,
-    warning_blocks,
-)
 from pbcore._outputs.layout.figures import (
     display_unit,
     in_unit,
@@ -28,19 +16,39 @@ from pbcore._outputs.layout.figures import (
     significant,
     unit_label,
 )
-from pbcore._outputs.layout.grids import column_unit, percent, table_grid, text_grid
-from pbcore._outputs.layout.input_grids import input_blocks, instrument_grid
-from pbcore._outputs.layout.input_names import input_name
-from pbcore._outputs.layout.monte_carlo_grid import monte_carlo_blocks
 
 if TYPE_CHECKING:
     from pbcore._commands.console import show
     from pbcore._outputs.attached_record import attached_record
     from pbcore._outputs.certified import Certified, certified
     from pbcore._outputs.html import blocks_html
+    from pbcore._outputs.layout.blocks import Block, Grid, GridColumn, Heading, Paragraph, printable
+    from pbcore._outputs.layout.budget_grid import shown_budget
+    from pbcore._outputs.layout.cells_note import cells_read_rows
+    from pbcore._outputs.layout.contents import (
+        budget_blocks,
+        budgeted,
+        provenance_blocks,
+        result_blocks,
+        stage_heading,
+        table_blocks,
+        warning_blocks,
+    )
+    from pbcore._outputs.layout.grids import column_unit, percent, table_grid, text_grid
+    from pbcore._outputs.layout.input_grids import input_blocks, instrument_grid
+    from pbcore._outputs.layout.input_names import input_name
+    from pbcore._outputs.layout.monte_carlo_grid import monte_carlo_blocks
 else:
     __getattr__ = _on_need.getter(
         __name__,
+        "pbcore._outputs.layout.blocks",
+        "pbcore._outputs.layout.grids",
+        "pbcore._outputs.layout.budget_grid",
+        "pbcore._outputs.layout.cells_note",
+        "pbcore._outputs.layout.input_names",
+        "pbcore._outputs.layout.input_grids",
+        "pbcore._outputs.layout.monte_carlo_grid",
+        "pbcore._outputs.layout.contents",
         "pbcore._commands.console",
         "pbcore._outputs.certified",
         "pbcore._outputs.html",

@@ -1,6 +1,7 @@
 """Matching a table's keys to their declarations, and reading options."""
 
 import datetime
+import functools
 import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
@@ -35,11 +36,17 @@ def flatten(
             is_table = key in texts and isinstance(entry.raw, Mapping)
             if key in known and not (is_table or _holds_only_keys(key, entry, known)):
                 found[key] = entry
-            elif any(name.startswith(key + ".") for name in known):
+            elif key in _tables_of(tuple(known)):
                 pending += [(f"{key}.{name}", child) for name, child in entry.items()][::-1]
             elif not key.startswith(tuple(unchecked)):
                 raise UnfitError(_unknown_key(key, entry.place, known))
     return found
+
+
+@functools.lru_cache(maxsize=64)
+def _tables_of(known: tuple[str, ...]) -> set[str]:
+    """All that stands before a dot in these keys, such as "air" in "air.density"."""
+    return {name[: dot.start()] for name in known for dot in re.finditer(r"\.", name)}
 
 
 def _holds_only_keys(key: str, entry: Entry, known: Collection[str]) -> bool:

@@ -30,9 +30,9 @@ def piston_pressure(
     undistorted = force / area
     if is_zero(distortion) and is_zero(distortion2):
         return undistorted
-    guess = nominal(undistorted) / distortion_factor(
-        *map(nominal, (undistorted, distortion, distortion2))
-    )
+    guess, coefficients = nominal(undistorted), (nominal(distortion), nominal(distortion2))
+    for _ in range(2):  # This comes so close that one step of Newton's is usually enough.
+        guess = nominal(undistorted) / distortion_factor(guess, *coefficients)
     return solve(_imbalance, guess, undistorted, distortion, distortion2)
 
 

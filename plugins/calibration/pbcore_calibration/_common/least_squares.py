@@ -87,11 +87,12 @@ class UncertainFit:
         self._fit, count = fit, len(fit.parameters)
         dof = max(fit.dof - spent, 1)
         variance = fit.scatter**2 * fit.dof / dof
-        weighted = fit.basis * (0.0 if own is None else own[:, None])
-        stated, self._directions = np.linalg.eigh(weighted.T @ weighted)
-        self.counts_own_errors = bool(stated.max() > variance)
-        if not self.counts_own_errors:
-            stated, self._directions = np.zeros(count), np.eye(count)
+        stated, self._directions, self.counts_own_errors = np.zeros(count), np.eye(count), False
+        if own is not None and own.any():
+            weighted = fit.basis * own[:, None]
+            variances, directions = np.linalg.eigh(weighted.T @ weighted)
+            if variances.max() > variance:
+                stated, self._directions, self.counts_own_errors = variances, directions, True
         excess = np.sqrt(np.maximum(variance - stated, 0.0))
         self._errors = [
             stage.error("residuals", u, unit, index=index, dof=dof, ensemble=True)
