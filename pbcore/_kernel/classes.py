@@ -1,12 +1,14 @@
 """attrs' `frozen` and `define`, with the same behaviour and a quicker start.
 
-attrs writes and compiles `__eq__`, `__hash__` and `__repr__` for every class as it is imported,
-which took a fifth of the time of a budget. Here the classes share them; attrs does all the rest.
+attrs writes and compiles four methods for each class as it is imported, which would take a third
+of the time of a budget. Here `__eq__`, `__hash__` and `__repr__` need no compiling, and attrs does
+the rest of its work on a class only when that class is first used.
 """
 
 import functools
 import operator
 import reprlib
+import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -14,25 +16,48 @@ import attrs
 
 __all__ = ["define", "frozen"]
 
-Fields = list["attrs.Attribute[Any]"]
+_IN_PLACE: dict[str, Any] = {"slots": False, "auto_detect": False, "eq": False, "repr": False}
+"""Without slots, attrs completes the class itself and makes no copy of it."""
+_BUILDING = threading.RLock()
 
 
-def _build(cls: type | None = None, /, **options: Any) -> Any:
+def _on_need(
+    cls: Any = None, /, *, frozen: bool, eq: bool = True, repr: bool = True, kw_only: bool = False
+) -> Any:
     if cls is None:
-        return functools.partial(_build, **options)
-    lean: dict[str, Any] = options | {"eq": False, "repr": False}
-    built: Any = attrs.define(cls, **lean)
-    if options.get("repr", True) and "__repr__" not in vars(built):
-        built.__repr__ = _repr
-    if options.get("eq", True) and "__eq__" not in vars(built):
-        compared = [field for field in attrs.fields(built) if field.eq]
-        built.__eq__ = _equality(compared)
-        built.__hash__ = _hash(compared) if options["frozen"] else None
-    return built
+        return functools.partial(_on_need, frozen=frozen, eq=eq, repr=repr, kw_only=kw_only)
+
+    def build() -> None:
+        attrs.define(cls, frozen=frozen, kw_only=kw_only, **_IN_PLACE)
+        if eq:
+            cls.__eq__, cls.__hash__ = _equality(cls), _hash(cls) if frozen else None
+
+    pending = ["__init__", "__attrs_attrs__"]
+    pending += ["__eq__", "__hash__"] if eq else []
+    pending += ["__setattr__"] if frozen else []
+    for name in pending:
+        setattr(cls, name, _Pending(cls, name, build))
+    if repr and "__repr__" not in vars(cls):
+        cls.__repr__ = _repr
+    return cls
 
 
-def _equality(compared: Fields) -> Callable[[Any, Any], Any]:
-    values = operator.attrgetter(*(field.name for field in compared))
+class _Pending:
+    """Stands for a member of a class, and has the class built when that is first asked for."""
+
+    def __init__(self, cls: type, name: str, build: Callable[[], None]) -> None:
+        self._members, self._name, self._build = vars(cls), name, build
+
+    def __get__(self, instance: Any, owner: type) -> Any:
+        with _BUILDING:
+            if self._members[self._name] is self:
+                self._build()
+        member = self._members[self._name]
+        return member.__get__(instance, owner) if callable(member) else member
+
+
+def _equality(cls: Any) -> Callable[[Any, Any], Any]:
+    values = operator.attrgetter(*(field.name for field in attrs.fields(cls) if field.eq))
 
     def equal(self: Any, other: Any) -> Any:
         return values(self) == values(other) if type(other) is type(self) else NotImplemented
@@ -40,8 +65,9 @@ def _equality(compared: Fields) -> Callable[[Any, Any], Any]:
     return equal
 
 
-def _hash(compared: Fields) -> Callable[[Any], int]:
-    values = operator.attrgetter(*(field.name for field in compared if field.hash is not False))
+def _hash(cls: Any) -> Callable[[Any], int]:
+    hashed = (field.name for field in attrs.fields(cls) if field.eq and field.hash is not False)
+    values = operator.attrgetter(*hashed)
     return lambda self: hash(values(self))
 
 
@@ -55,5 +81,5 @@ def _repr(self: Any) -> str:
 if TYPE_CHECKING:
     from attrs import define, frozen
 else:
-    define = functools.partial(_build, frozen=False)
-    frozen = functools.partial(_build, frozen=True, slots=False)
+    define = functools.partial(_on_need, frozen=False)
+    frozen = functools.partial(_on_need, frozen=True)

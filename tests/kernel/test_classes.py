@@ -1,5 +1,11 @@
 """Our `frozen` and `define` make classes that behave as those of attrs do."""
 
+import inspect
+import pickle
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
 import attrs
 import pytest
 from helpers import seeded
@@ -7,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pbcore._kernel import classes
+from pbcore.plugin import Axis
 
 
 def made_by(decorator):
@@ -72,3 +79,42 @@ class Serial:
 
 def test_a_class_keeps_its_own_way_of_printing():
     assert repr(Serial("7")) == "no. 7"
+
+
+@pytest.mark.parametrize(
+    "first_use",
+    [
+        lambda cls: [field.name for field in attrs.fields(cls)],
+        lambda cls: list(inspect.signature(cls).parameters),
+        lambda cls: list(attrs.asdict(cls("a", 1.0, 0, []))),
+    ],
+)
+def test_a_class_is_whole_however_it_is_first_used(first_use):
+    assert first_use(made_by(classes.frozen)) == ["name", "mass", "note", "marks"]
+
+
+@pytest.mark.parametrize("decorator", [attrs.frozen, attrs.define, classes.frozen])
+def test_a_lab_extends_a_class_that_was_never_used(decorator):
+    @decorator
+    class Marked(made_by(classes.frozen)):
+        mark: str = "*"
+
+    marked = Marked("a", 1.0, 0, [])
+    assert attrs.astuple(marked) == ("a", 1.0, 0, [], "*")
+    assert marked != attrs.evolve(marked, mark="**")
+    with pytest.raises(attrs.exceptions.FrozenInstanceError):
+        marked.mark = ""
+
+
+def test_threads_may_be_the_first_to_use_a_class_together():
+    for _ in range(20):
+        with ThreadPoolExecutor(4) as pool:
+            made = pool.map(made_by(classes.frozen), "aaaa", [1.0] * 4, range(4), [[]] * 4)
+        assert len(set(made)) == 1
+
+
+def test_unpickling_may_be_the_first_use_of_a_class():
+    script = "import pickle, sys; a, b = pickle.load(sys.stdin.buffer); print(a == b, a)"
+    twins = pickle.dumps([Axis("p", "Pa"), Axis("p", "Pa")])
+    done = subprocess.run([sys.executable, "-c", script], input=twins, capture_output=True)
+    assert done.stdout.startswith(b"True Axis(label='p', unit='Pa'")

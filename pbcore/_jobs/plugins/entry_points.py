@@ -51,37 +51,40 @@ def _all_are_in_folders() -> bool:
     return finders == [PathFinder] and not any(p.is_file() or p.suffix == ".egg" for p in places)
 
 
-def _metadata_folders() -> list[Path]:
+def _metadata_folders() -> list[str]:
     """Of a distribution that is installed twice, the first on the path counts."""
-    folders: dict[str, Path] = {}
+    folders: dict[str, str] = {}
     for place in sys.path:
         try:
-            names = os.listdir(place or ".")  # noqa: PTH208 - Few of them need to be paths.
+            names = os.listdir(place or os.curdir)  # noqa: PTH208
         except OSError:
             continue
         for name in names:
             if name.lower().endswith((".dist-info", ".egg-info")) and not _is_leftover(name):
                 distribution = name.rpartition(".")[0].partition("-")[0]
-                folders.setdefault(distribution.lower().replace(".", "_"), Path(place, name))
+                folders.setdefault(
+                    distribution.lower().replace(".", "_"), f"{place or os.curdir}/{name}"
+                )
     return list(folders.values())
 
 
-def _announced_in(folder: Path) -> Iterator[tuple[str, EntryPoint]]:
+def _announced_in(folder: str) -> Iterator[tuple[str, EntryPoint]]:
     """Each entry point, with its group."""
     group = about = ""
-    for line in map(str.strip, _text(folder / "entry_points.txt").splitlines()):
+    for line in map(str.strip, _text(folder, "entry_points.txt").splitlines()):
         if line.startswith("["):
             group = line.strip("[]")
         elif group in _GROUPS and line and not line.startswith("#"):
             name, _, target = (part.strip() for part in line.partition("="))
-            about = about or _text(folder / "METADATA") or _text(folder / "PKG-INFO")
+            about = about or _text(folder, "METADATA") or _text(folder, "PKG-INFO")
             distribution, version = _field(about, "Name") or name, _field(about, "Version")
             yield group, EntryPoint(name, target, distribution, version)
 
 
-def _text(file: Path) -> str:
+def _text(folder: str, name: str) -> str:
     try:
-        return file.read_text(encoding="utf-8", errors="replace")
+        with open(f"{folder}/{name}", "rb") as file:  # noqa: PTH123 - A Path for each is slow.
+            return file.read().decode(errors="replace")
     except OSError:
         return ""
 

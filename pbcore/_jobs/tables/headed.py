@@ -22,7 +22,7 @@ REMARK_NAMES = {"remark", "remarks", "comment", "comments", "note", "notes"}
 _SUBHEADING_ROWS = 3
 
 
-@frozen(eq=False, slots=False)
+@frozen(eq=False)
 class Headed:
     """`top` is the index of the first row of headings, and `start` of the first row below them."""
 

@@ -19,7 +19,7 @@ READING, DIRECTION = "reading", "direction"
 """The keys that columns of series fill."""
 
 
-@frozen(kw_only=True, slots=False)
+@frozen(kw_only=True)
 class Schema:
     """The keys that a table's columns may fill."""
 

@@ -25,7 +25,7 @@ from pbcore._kernel.units.vocabulary import Dimension
 _LEAST_TEMPERATURE = 150.0
 
 
-@frozen(slots=False, eq=False)
+@frozen(eq=False)
 class Estimate(Displayed):
     """Implements `Budget`. `coverage` is the probability that `U` covers.
 

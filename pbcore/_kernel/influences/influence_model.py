@@ -42,7 +42,7 @@ class InfluenceModel:
         return ()
 
 
-@frozen(eq=False, slots=False)
+@frozen(eq=False)
 class Modelled:
     """The feed of an influence model. `serves` is the key that it gives its number to."""
 

@@ -15,7 +15,7 @@ from pbcore._kernel.points.point import Feed, Mean, Point
 from pbcore._kernel.quantities.quantity import Quantity
 
 
-@frozen(eq=False, slots=False)
+@frozen(eq=False)
 class Reading:
     """A quantity. Its values may come from a column, whose cells may add errors of their own.
 

@@ -22,7 +22,7 @@ class Stretch:
     lines: tuple[Line, ...]
 
 
-@frozen(slots=False)
+@frozen
 class Piecewise:
     """A function of plain values, from stretches in rising order.
 
