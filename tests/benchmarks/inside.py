@@ -1,12 +1,13 @@
 """Work that is timed inside the process, on the API of pbcore 1.0. It prints JSON.
 
-Usage: inside.py trials N THREADS | drawing N THREADS | cross-floats EQUILIBRIA
+Usage: inside.py trials N THREADS | drawing N THREADS | [whole-]cross-floats EQUILIBRIA
 """
 
 import json
 import math
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -48,17 +49,27 @@ def drawing(count, threads):
     return best_of(3, work)
 
 
+def areas_of(job):
+    stages = job.run().stages.values()
+    return {stage.name: stage.results["area"].u for stage in stages if "area" in stage.results}
+
+
 def cross_floats(equilibria):
+    """A small job comes first, since releases differ in what they load before they are asked."""
+    areas_of(long_chain(1, 20, 40))
+    return best_of(1, partial(areas_of, long_chain(10, equilibria, 40)))
+
+
+def whole_cross_floats(equilibria):
+    """It gives no times, so those of the whole process count."""
+    return areas_of(long_chain(10, equilibria, 40))
+
+
+def long_chain(*sizes):
     sys.path.append(str(Path(__file__).resolve().parent.parent))
-    from simulation import long_chain
+    import simulation
 
-    job = long_chain(10, equilibria, 40)
-
-    def work():
-        stages = job.run().stages.values()
-        return {stage.name: stage.results["area"].u for stage in stages if "area" in stage.results}
-
-    return best_of(1, work)
+    return simulation.long_chain(*sizes)
 
 
 if __name__ == "__main__":

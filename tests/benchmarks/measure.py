@@ -43,8 +43,8 @@ def trials(power, python, threads=CORES):
     return python.inside("inside.py", "trials", 10**power, threads)
 
 
-def cross_floats(equilibria, python):
-    return python.inside("inside.py", "cross-floats", equilibria)
+def cross_floats(equilibria, python, command="cross-floats"):
+    return python.inside("inside.py", command, equilibria)
 
 
 WORKS = {
@@ -58,9 +58,10 @@ WORKS = {
     "1e6 trials, inside": (partial(trials, 6), 2),
     "1e7 trials, inside": (partial(trials, 7), 1),
     **{
-        f"Cross-floats of {count} equilibria, inside": (partial(cross_floats, count), 1)
-        for count in (30, 60, 120, 240)
+        f"Cross-floats of {count} equilibria, inside": (partial(cross_floats, count), weight)
+        for count, weight in ((30, 4), (60, 3), (120, 2), (240, 1))
     },
+    "Cross-floats of 30 equilibria": (partial(cross_floats, 30, command="whole-cross-floats"), 8),
 }
 """Each work, and how many times `--turns` it runs: a short one is noisier."""
 
