@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pbcore._kernel.numbers.functions import Number
+from pbcore._kernel.numbers.functions import Number, is_zero
 from pbcore._kernel.points.arithmetic import Arithmetic, Parts
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.sources import HALF_WIDTHS, Source
@@ -56,17 +56,24 @@ class Samples(Arithmetic):
         self._widenings: dict[tuple[str, float], np.ndarray] = {}
 
     def combine(self, value: Number, parts: Parts) -> Number:
-        for source, u in parts:
-            draws = self._draws[source.id] if source.id in self._draws else self._draw(source)
+        sizes = []
+        for source, u in parts:  # First, while the value may still be one number.
             if source.distribution == "rectangular" and source.id not in self._recipe.sets:
                 half_width = u * HALF_WIDTHS["rectangular"]  # These draws run from 0 to 1.
                 u, value = 2 * half_width, value - half_width
-            self._uses[source.id] += 1
-            spent = self._draws.pop(source.id) if source.id in self._recipe.used_once else None
-            term = np.multiply(draws, u, out=spent)
-            term += value
+            sizes.append((source, u))
+        for source, size in sizes:
+            term = self._scaled(source, size)
+            if not is_zero(value):
+                term += value
             value = term
         return value
+
+    def _scaled(self, source: Source, size: Number) -> Number:
+        draws = self._draws[source.id] if source.id in self._draws else self._draw(source)
+        self._uses[source.id] += 1
+        spent = self._draws.pop(source.id) if source.id in self._recipe.used_once else None
+        return np.multiply(draws, size, out=spent)
 
     def hand_on(self, link: str, result: Number) -> None:
         if self._recipe.handed_on is None or link in self._recipe.handed_on:

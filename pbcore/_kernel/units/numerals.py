@@ -1,5 +1,6 @@
 """Reading a number with a decimal comma or grouped digits, and a number with its unit."""
 
+import functools
 import re
 
 from pbcore._kernel import limits
@@ -94,7 +95,12 @@ def parse_measure(found: object) -> tuple[float, Unit]:
         raise UnfitError(
             f'found {quoted(found)}; a number with its unit is needed, such as "1.5 kg"'
         )
-    numeral, rest = split_numeral(found)
+    return _parse_text(found)
+
+
+@functools.lru_cache(maxsize=512)
+def _parse_text(text: str) -> tuple[float, Unit]:
+    numeral, rest = split_numeral(text)
     if numeral.either_way and numeral.mark == ",":
         raise UnfitError(f"{numeral.ambiguity()}; write the one that you mean")
     return numeral.read(numeral.mark), parse_unit(rest)

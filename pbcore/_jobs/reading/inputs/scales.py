@@ -39,14 +39,15 @@ def read_span(entry: Entry, declaration: Input, findings: Findings) -> float:
 
 def corrected(quantity: Quantity, readings: Number, place: Place, findings: Findings) -> Number:
     """The readings with the quantity's corrections. Its table and its ranges must cover them."""
-    with findings.all_or_nothing():
-        if quantity.corrections:
-            from pbcore._jobs.reading.inputs.correction_tables import check_readings
+    values = readings
+    if quantity.corrections:
+        from pbcore._jobs.reading.inputs.correction_tables import check_readings
 
+        with findings.all_or_nothing():
             check_readings(quantity.corrections, readings, place, findings)
-    values = readings + quantity.corrections.curve(readings) if quantity.corrections else readings
+        values = readings + quantity.corrections.curve(readings)
     with findings.all_or_nothing():
-        for error in quantity.errors:
+        for error in (error for error in quantity.errors if error.curve):
             if not error.source.input.endswith(".corrections") and np.any(error.misses(values)):
                 findings.refuse(place, error.missed_range)
     return values
