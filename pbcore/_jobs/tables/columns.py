@@ -111,7 +111,7 @@ def _owner(table: Headed, column: int) -> str:
     if len(keys) == 1:
         return keys[0]
     before = [c for c, other in table.read.items() if c < column and not other.spread]
-    example = f'columns = {{ "{heading.text}" = "{{}} {heading.spread}" }}'.replace("{}", "KEY")
+    example = f'columns = {{ "{heading.text}" = "KEY {heading.spread}" }}'
     if not before or before[-1] not in owners:
         whose = f"KEY is one of {listed(keys)}" if keys else "KEY has a column of its kind"
         raise UnfitError(f"whose uncertainty is this? Write {example}, where {whose}")

@@ -12,28 +12,19 @@ from pbcore._jobs.reading.job_settings import UNIT, read_pressure_unit
 from pbcore._jobs.reading.keys import flatten, read_option, read_options
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.measurements import stage_models
+from pbcore._jobs.reading.measurements.declared_points import points_of, remarks_of, schema_of
 from pbcore._jobs.reading.measurements.plans import read_plan
-from pbcore._jobs.reading.measurements.point_columns import Points
 from pbcore._jobs.reading.measurements.side_reader import read_side, role_readings
 from pbcore._jobs.reading.measurements.stage_conditions import read_conditions
 from pbcore._jobs.reading.measurements.stage_entries import StageEntries
 from pbcore._jobs.reading.measurements.stage_identity import REPORTING, stage_identity
-from pbcore._jobs.reading.measurements.stage_loads import load_names
-from pbcore._jobs.reading.measurements.stage_points import (
-    is_sweep,
-    read_points,
-    sweep_points,
-)
-from pbcore._jobs.reading.measurements.stated_keys import check_stated_keys
 from pbcore._jobs.stages.stage import Stage
 from pbcore._jobs.stages.task import Task
-from pbcore._jobs.tables.cell_kinds import is_blank
-from pbcore._jobs.tables.schema import REMARKS, Schema
-from pbcore._jobs.tables.words import text_of
+from pbcore._jobs.tables.schema import Schema
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Declaration, Input, Option, Role
 from pbcore._kernel.instruments.device import Device, with_parts
-from pbcore._kernel.mistakes import ReportedError, UnfitError
+from pbcore._kernel.mistakes import ReportedError
 from pbcore._kernel.points.feeds import Constant, quantities_of
 from pbcore._kernel.points.point import Context
 
@@ -60,7 +51,7 @@ class Declared:
 
     @property
     def schema(self) -> Schema:
-        return _schema(self.declarations, self.devices)
+        return schema_of(self.declarations, self.devices)
 
 
 def declare_stage(name: str, entry: Entry, lab: Lab) -> Declared:
@@ -82,7 +73,7 @@ def read_stage(name: str, entry: Entry, lab: Lab) -> tuple[type[Task], Stage]:
         declared = declare_stage(name, entry, lab)
         task, devices, declarations, found = attrs.astuple(declared, recurse=False)
         own = {declaration.name: declaration for declaration in task.inputs}
-        points = _read_points(entry, found, declarations, devices, lab)
+        points = points_of(entry, found, declarations, devices, lab)
         identity = stage_identity(name, entry, points, declarations, devices, lab)
         readings = StageEntries(lab, entry, identity, found, points)
         mode = next((device.mode for device in devices.values()), None)
@@ -122,7 +113,7 @@ def read_stage(name: str, entry: Entry, lab: Lab) -> tuple[type[Task], Stage]:
         written={key: readings.place(key) for key in declarations if readings.has(key)},
         unit=unit,
         date=None if "date" in own else options["date"],
-        remarks=_remarks(points),
+        remarks=remarks_of(points),
         departure=(departure or "").strip(),
         uncertain_conditions=uncertain_conditions,
         cells_read=list(filter(None, [points.cells_read, *of_sets.values(), *of_tables])),
@@ -169,12 +160,6 @@ def _find_keys(
     return found
 
 
-def _remarks(points: Points) -> list[str] | None:
-    if REMARKS not in points.keys:
-        return None
-    return ["" if cell is None else text_of(cell).strip() for cell in points.cells(REMARKS)]
-
-
 def _read_task(entry: Entry, lab: Lab) -> type[Task]:
     written = dict(entry.items()).get("task")
     with lab.findings.at(entry.place / "task"):
@@ -192,69 +177,6 @@ def _read_devices(task: type[Task], entry: Entry, lab: Lab) -> Iterator[tuple[Ro
         if options[key] is not None:
             with lab.findings.at(found[key].place):
                 yield from with_parts(role, lab.shelf.instrument(options[key])).items()
-
-
-def _read_points(
-    entry: Entry,
-    found: dict[str, Entry],
-    declarations: Mapping[str, Declaration],
-    devices: Mapping[Role, Device],
-    lab: Lab,
-) -> Points:
-    """A sweep becomes the points, and is taken out of `found`."""
-    points = found.get("points")
-    with lab.findings.at(points.place if points else entry.place):
-        for key, declaration in declarations.items():
-            if (
-                isinstance(declaration, Input)
-                and declaration.sweep
-                and key in found
-                and is_sweep(found[key].raw)
-            ):
-                if points:
-                    raise UnfitError(
-                        f'give either "points" or a list or range under "{key}", not both'
-                    )
-                sweep = found.pop(key)
-                with lab.findings.all_or_nothing(), lab.findings.at(sweep.place):
-                    points = sweep_points(key, sweep, declaration, lab)
-        read = read_points(points, entry.place, _schema(declarations, devices), lab)
-        replaced = [key for key in read.keys if (entry.place / key).key in lab.replaced_columns]
-        for key in filter(read.states_uncertainty, replaced):
-            lab.findings.warn(
-                entry.place / key,
-                "is set in place of the points' own values, so their own uncertainties are not "
-                "used; to keep those, change the values in the points",
-            )
-        read.keys = [
-            key
-            for key in read.keys
-            if key not in replaced and not _is_left_blank(declarations.get(key), read)
-        ]
-        return read
-    check_stated_keys(found, declarations, devices, lab)
-    raise ReportedError
-
-
-def _is_left_blank(declaration: Declaration | None, points: Points) -> bool:
-    """A form offers optional columns of words, such as `direction`, that nobody need fill in."""
-    if not isinstance(declaration, Option) or declaration.required or declaration.gaps:
-        return False
-    has_rows = points.cells_read is not None and len(points.rows.numbers) > 0
-    return has_rows and all(map(is_blank, points.cells(declaration.name)))
-
-
-def _schema(declarations: Mapping[str, Declaration], devices: Mapping[Role, Device]) -> Schema:
-    inputs = {key: d for key, d in declarations.items() if isinstance(d, Input)}
-    words = [key for key, d in declarations.items() if isinstance(d, Option) and d.column]
-    pieces = {role.key("load"): load_names(role, device) for role, device in devices.items()}
-    return Schema(
-        numbers={key: declaration.unit for key, declaration in inputs.items()},
-        words=words,
-        pieces={key: names for key, names in pieces.items() if key in words},
-        optional=[key for key, own in inputs.items() if own.name == "trim" or own.gaps],
-        uncertain=[key for key, declaration in inputs.items() if not declaration.exact],
-    )
 
 
 def _read_options(

@@ -1,0 +1,89 @@
+"""A stage's points, read against the keys that its task and its instruments declare."""
+
+from collections.abc import Mapping
+
+from pbcore._jobs.files.entries import Entry
+from pbcore._jobs.reading.lab import Lab
+from pbcore._jobs.reading.measurements.point_columns import Points
+from pbcore._jobs.reading.measurements.stage_loads import load_names
+from pbcore._jobs.reading.measurements.stage_points import (
+    is_sweep,
+    read_points,
+    sweep_points,
+)
+from pbcore._jobs.reading.measurements.stated_keys import check_stated_keys
+from pbcore._jobs.tables.cell_kinds import is_blank
+from pbcore._jobs.tables.schema import REMARKS, Schema
+from pbcore._jobs.tables.words import text_of
+from pbcore._kernel.instruments.declarations import Declaration, Input, Option, Role
+from pbcore._kernel.instruments.device import Device
+from pbcore._kernel.mistakes import ReportedError, UnfitError
+
+
+def points_of(
+    entry: Entry,
+    found: dict[str, Entry],
+    declarations: Mapping[str, Declaration],
+    devices: Mapping[Role, Device],
+    lab: Lab,
+) -> Points:
+    """A sweep becomes the points, and is taken out of `found`."""
+    points = found.get("points")
+    with lab.findings.at(points.place if points else entry.place):
+        for key, declaration in declarations.items():
+            if (
+                isinstance(declaration, Input)
+                and declaration.sweep
+                and key in found
+                and is_sweep(found[key].raw)
+            ):
+                if points:
+                    raise UnfitError(
+                        f'give either "points" or a list or range under "{key}", not both'
+                    )
+                sweep = found.pop(key)
+                with lab.findings.all_or_nothing(), lab.findings.at(sweep.place):
+                    points = sweep_points(key, sweep, declaration, lab)
+        read = read_points(points, entry.place, schema_of(declarations, devices), lab)
+        replaced = [key for key in read.keys if (entry.place / key).key in lab.replaced_columns]
+        for key in filter(read.states_uncertainty, replaced):
+            lab.findings.warn(
+                entry.place / key,
+                "is set in place of the points' own values, so their own uncertainties are not "
+                "used; to keep those, change the values in the points",
+            )
+        read.keys = [
+            key
+            for key in read.keys
+            if key not in replaced and not _is_left_blank(declarations.get(key), read)
+        ]
+        return read
+    check_stated_keys(found, declarations, devices, lab)
+    raise ReportedError
+
+
+def _is_left_blank(declaration: Declaration | None, points: Points) -> bool:
+    """A form offers optional columns of words, such as `direction`, that nobody need fill in."""
+    if not isinstance(declaration, Option) or declaration.required or declaration.gaps:
+        return False
+    has_rows = points.cells_read is not None and len(points.rows.numbers) > 0
+    return has_rows and all(map(is_blank, points.cells(declaration.name)))
+
+
+def schema_of(declarations: Mapping[str, Declaration], devices: Mapping[Role, Device]) -> Schema:
+    inputs = {key: d for key, d in declarations.items() if isinstance(d, Input)}
+    words = [key for key, d in declarations.items() if isinstance(d, Option) and d.column]
+    pieces = {role.key("load"): load_names(role, device) for role, device in devices.items()}
+    return Schema(
+        numbers={key: declaration.unit for key, declaration in inputs.items()},
+        words=words,
+        pieces={key: names for key, names in pieces.items() if key in words},
+        optional=[key for key, own in inputs.items() if own.name == "trim" or own.gaps],
+        uncertain=[key for key, declaration in inputs.items() if not declaration.exact],
+    )
+
+
+def remarks_of(points: Points) -> list[str] | None:
+    if REMARKS not in points.keys:
+        return None
+    return ["" if cell is None else text_of(cell).strip() for cell in points.cells(REMARKS)]
