@@ -27,11 +27,18 @@ def _on_need(
     if cls is None:
         return functools.partial(_on_need, frozen=frozen, eq=eq, repr=repr, kw_only=kw_only)
 
+    names = [name for name, kind in cls.__annotations__.items() if "ClassVar" not in str(kind)]
+    required = [name for name in names if name not in vars(cls)]
+
     def build() -> None:
+        for name in required:  # attrs would take it for a default.
+            delattr(cls, name)
         attrs.define(cls, frozen=frozen, kw_only=kw_only, **_IN_PLACE)
+        _list_fields(cls, names)
         if eq:
             cls.__eq__, cls.__hash__ = _equality(cls), _hash(cls) if frozen else None
 
+    _list_fields(cls, required)
     pending = ["__init__", "__attrs_attrs__"]
     pending += ["__eq__", "__hash__"] if eq else []
     pending += ["__setattr__"] if frozen else []
@@ -54,6 +61,23 @@ class _Pending:
                 self._build()
         member = self._members[self._name]
         return member.__get__(instance, owner) if callable(member) else member
+
+
+class _Field:
+    """Lists a field on its class, as a slot would, for `dir`, `help` and mocks."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, instance: Any, owner: type) -> Any:
+        if instance is None:
+            return self
+        raise AttributeError(f"{owner.__name__!r} object has no attribute {self._name!r}")
+
+
+def _list_fields(cls: type, names: list[str]) -> None:
+    for name in names:
+        setattr(cls, name, _Field(name))
 
 
 def _equality(cls: Any) -> Callable[[Any, Any], Any]:

@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import attrs
 import pytest
@@ -91,6 +92,15 @@ def test_a_class_keeps_its_own_way_of_printing():
 )
 def test_a_class_is_whole_however_it_is_first_used(first_use):
     assert first_use(made_by(classes.frozen)) == ["name", "mass", "note", "marks"]
+
+
+@pytest.mark.parametrize("is_used", [False, True])
+def test_a_class_lists_its_fields(is_used):
+    cls = made_by(classes.frozen)
+    if is_used:
+        cls("a", 1.0, 0, [])
+    assert {"name", "mass"} <= set(dir(cls)) & set(dir(mock.Mock(spec=cls)))
+    assert not hasattr(object.__new__(cls), "name")
 
 
 @pytest.mark.parametrize("decorator", [attrs.frozen, attrs.define, classes.frozen])
