@@ -121,7 +121,10 @@ class Point:
         return constants[id(feed)][1]
 
     def constants_of(self, feeds: Mapping[str, Feed]) -> dict[str, Any]:
-        """A store, by name, for those of these feeds' numbers that every point shares."""
+        """A store, by name, for those of these feeds' numbers that every point shares.
+
+        It is for pbcore's own use.
+        """
         store: dict[str, Any] = self._numbers.constants.setdefault(id(feeds), (feeds, {}))[1]
         return store
 
