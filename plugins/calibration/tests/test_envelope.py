@@ -6,6 +6,7 @@ from pytest import approx
 from scipy.optimize import linprog
 
 from pbcore_calibration._common.envelope import envelope
+from pbcore_calibration._common.grouping import repeatability_notes
 
 
 @pytest.mark.parametrize(
@@ -24,3 +25,8 @@ def test_no_covering_line_is_lower(levels, seed):
     spreads = (1 + seed * np.sqrt(pressures)) * random.uniform(0.5, 1, levels)
     lowest = linprog([1, pressures.mean()], -np.c_[np.ones(levels), pressures], -spreads)
     assert envelope(pressures, spreads) == approx(tuple(lowest.x), abs=1e-6)
+
+
+def test_rounding_noise_is_not_shown_as_a_constant_part():
+    figures = {"repeatability_constant": 8.9e-16, "repeatability_relative": 4.4e-6}
+    assert repeatability_notes(figures, "MPa")[0].endswith(": 0 Pa + 4.4 ppm · p.")

@@ -114,10 +114,9 @@ def offer_repeatability(
 def repeatability_notes(figures: dict[str, float], unit: str) -> list[str]:
     if not figures:
         return []
-    constant, relative = (
-        amount(figures["repeatability_constant"], "Pa", unit),
-        amount(figures["repeatability_relative"], "1", shown="ppm"),
-    )
+    # A line through the origin leaves rounding noise for its constant.
+    constant = amount(round(figures["repeatability_constant"], 9), "Pa", unit)
+    relative = amount(figures["repeatability_relative"], "1", shown="ppm")
     return [f"Repeatability (one standard deviation): {constant} + {relative} · p."]
 
 
