@@ -105,15 +105,12 @@ def instrument(name: str, /, model: str | Instrument | type[Instrument], **keys:
 
 def _stated(keys: Mapping[str, Any], declarations: Mapping[str, Declaration]) -> dict[str, Any]:
     """The keys as a job spells them, with the SI unit for each plain number."""
-    spellings = {attribute_name(key): key for key in declarations}
     stated: dict[str, Any] = {}
-    for written, item in keys.items():
-        key = spellings.get(written, written)
-        if isinstance(item, Mapping) and key not in declarations and key != "terms":
-            inner = {f"{key}.{name}": part for name, part in item.items()}
-            if inner.keys() <= declarations.keys():
-                stated |= _stated(inner, declarations)
-                continue
+    for key, item in _respelt(keys, declarations):
+        if stated.get(key) is not None:
+            warnings.warn(
+                f"{key}: is given twice, and the first is not used; give it once", stacklevel=3
+            )
         if key == "terms" and isinstance(item, Mapping):
             item = {name: in_si(term, "Pa") for name, term in item.items()}
         elif key == "air.humidity" and (is_number(item) or is_array(item)):
@@ -126,6 +123,21 @@ def _stated(keys: Mapping[str, Any], declarations: Mapping[str, Declaration]) ->
             item = in_si(item, declaration.unit)
         stated[key] = item
     return stated
+
+
+def _respelt(
+    keys: Mapping[str, Any], declarations: Mapping[str, Declaration]
+) -> Iterator[tuple[str, Any]]:
+    """`air.density` may be written `air_density=` or `air={"density": ...}`."""
+    spellings = {attribute_name(key): key for key in declarations}
+    for written, item in keys.items():
+        key = spellings.get(written, written)
+        if isinstance(item, Mapping) and key not in declarations and key != "terms":
+            inner = {f"{key}.{name}": part for name, part in item.items()}
+            if inner.keys() <= declarations.keys():
+                yield from inner.items()
+                continue
+        yield key, item
 
 
 def _refuse_rivals(stated: Mapping[str, Any]) -> None:
@@ -141,7 +153,7 @@ def _as_one_error(job: Job, key: str, item: Any) -> Any:
         return {name: _as_one_error(job, f"terms.{name}", term) for name, term in item.items()}
     if not isinstance(item, QuantityKeys) or item.input or "serial" not in with_own_serial(item):
         return item
-    name = attribute_name(key)
+    name = key if key.startswith("terms.") else attribute_name(key)
     job.quantities(**{name: with_own_serial(item)})
     return f"@quantities.{name}"
 

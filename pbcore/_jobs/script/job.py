@@ -12,8 +12,8 @@ from pbcore._jobs.files.reader import Reader
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading import conditions
 from pbcore._jobs.run import Progress, Run
-from pbcore._jobs.script.changes import RIVALS, set_key
-from pbcore._jobs.script.objects import named_objects
+from pbcore._jobs.script.changes import RIVALS, is_within, set_key
+from pbcore._jobs.script.rebuilt import restated_keys
 from pbcore._jobs.script.translation import Translation, snapshot
 from pbcore._jobs.stages.results import Result
 from pbcore._kernel.mistakes import Findings, Place
@@ -46,7 +46,6 @@ class Job:
         self._correlations: dict[frozenset[str], dict[str, Any]] = {}
         self._evaluation: dict[str, Any] = {}
         self._changes: dict[str, Any] = {}
-        self._objects: dict[str, Any] = {}
 
     def quantities(self, **named: Any) -> Self:
         return self._add("quantities", named)
@@ -155,16 +154,16 @@ class Job:
         return self
 
     def _take(self, raw: Any) -> Any:
-        """A new object of an earlier name replaces that, with all that was set in it."""
+        """What a rebuilt object states anew holds over what was set in the old one."""
         taken = snapshot(raw)
-        for key, own in named_objects(taken):
-            if self._objects.get(key, own) != own:
-                self._forget_changes(key)
-            self._objects[key] = own
+        if self._changes:
+            earlier = [*self._tables.values(), *self._changes.values()]
+            for key in restated_keys(self._changes, earlier, taken):
+                del self._changes[key]
         return taken
 
     def _forget_changes(self, key: str) -> None:
-        kept = (own for own in self._changes if not f"{own}.".startswith(f"{key}."))
+        kept = (own for own in self._changes if not is_within(own, key))
         self._changes = {own: self._changes[own] for own in kept}
 
     def _document(self) -> Document:

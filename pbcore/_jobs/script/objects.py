@@ -3,7 +3,7 @@
 import functools
 import numbers
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -161,18 +161,6 @@ class Equipment:
     keys: Mapping[str, Any] = attrs.field(repr=False)
     contributions: tuple[Any, ...] = attrs.field(default=(), repr=False)
     """Models that it needs, and that are not installed."""
-
-
-def named_objects(item: Any) -> Iterator[tuple[str, Any]]:
-    """The equipment and the named quantities in it, each with its key and what tells it apart."""
-    if isinstance(item, Equipment):
-        yield f"{item.section}.{item.name}", item
-        item = item.keys
-    elif isinstance(item, QuantityKeys) and item.input:
-        yield f"quantities.{item.input}", item.serial
-    if isinstance(item, Mapping | list):
-        for part in item.values() if isinstance(item, Mapping) else item:
-            yield from () if isinstance(part, str | float) else named_objects(part)
 
 
 def weight_set(name: str, /, **keys: Any) -> Equipment:

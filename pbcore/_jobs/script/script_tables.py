@@ -22,7 +22,7 @@ class ScriptTable:
     def __init__(self, table: Any, key: str) -> None:
         self._key = key
         columns = [self._column(heading, cells) for heading, cells in table.items()]
-        columns = [level for level in _index_levels(table) if level not in columns] + columns
+        columns = _without_idle_repeats([*_index_levels(table), *columns])
         self._refuse_repeats(heading for heading, _ in columns)
         if len({len(cells) for _, cells in columns}) > 1:
             raise UnfitError(f"{key}: its columns differ in length; make them equal")
@@ -84,6 +84,26 @@ def _index_levels(table: Any) -> Iterator[_Column]:
     for level, name in enumerate(getattr(getattr(table, "index", None), "names", ())):
         if name is not None:
             yield str(name), table.index.get_level_values(level).tolist()
+
+
+def _without_idle_repeats(columns: list[_Column]) -> list[_Column]:
+    """A column adds nothing if another has its heading, and it is blank or the same as that."""
+    kept: list[_Column] = []
+    for heading, cells in columns:
+        namesake = next((at for at, column in enumerate(kept) if column[0] == heading), None)
+        if namesake is None:
+            kept.append((heading, cells))
+            continue
+        earlier, later = list(map(_cell, kept[namesake][1])), list(map(_cell, cells))
+        if _is_blank(earlier):
+            kept[namesake] = (heading, cells)
+        elif not _is_blank(later) and later != earlier:
+            kept.append((heading, cells))
+    return kept
+
+
+def _is_blank(cells: list[Any]) -> bool:
+    return all(isinstance(cell, str) and not cell for cell in cells)
 
 
 def _is_whole(cell: Any) -> bool:

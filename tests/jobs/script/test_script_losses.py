@@ -1,6 +1,8 @@
 """The two laws, for what a script passes: no uncertainty and no cell is lost without a word."""
 
+import copy
 import math
+import pickle
 from types import SimpleNamespace
 
 import pandas as pd
@@ -12,6 +14,7 @@ import pbcore
 from pbcore import quantity
 
 AT_20 = {"load": "a", "temperature": 293.15, **VACUUM}
+READINGS = {"load": "a", "temperature": "20 degC", "residual_pressure": "0 Pa"}
 
 
 def pressures(job):
@@ -50,6 +53,25 @@ def test_a_term_is_one_error_if_it_is_one_object():
 
     assert (at("b", term) - at("a", term)).u == pytest.approx(0, abs=1e-9)
     assert (at("a", term) - at("a", quantity(u="5 Pa"))).u == approx(5 * math.sqrt(2))
+
+
+def test_terms_whose_names_are_alike_stay_apart():
+    terms = {"zero.1": quantity(100, u=30, unit="Pa"), "zero_1": quantity(7, u=40, unit="Pa")}
+    result = balance(area=1e-4).pressure(terms=terms, **AT_20)
+    assert (result.value, result.u) == approx((98_107, 50))
+
+
+def test_a_term_for_each_occasion_does_not_cancel_between_calls_of_two_dates():
+    tester, terms = balance(area=1e-4), {"stability": quantity(u="5 Pa", per_occasion=True)}
+    early, late = (tester.pressure(terms=terms, date=f"{y}-01-01", **AT_20) for y in (2020, 2025))
+    assert (late - early).u == approx(5 * math.sqrt(2))
+
+
+def test_a_key_in_two_spellings_is_told_of():
+    keys = {"air": {"density": quantity(1.1, u=0.1)}, "air_density": 1.2}
+    with pytest.warns(UserWarning, match=r"air\.density: is given twice") as caught:
+        balance().pressure(**keys, **AT_20)
+    assert caught[0].filename == __file__
 
 
 def test_a_formatted_pressure_shows_the_cmc():
@@ -100,6 +122,20 @@ def test_a_frame_whose_columns_are_in_doubt_is_refused(headings, cell, words):
     assert words in refusal(use(load="a", temperature="20 degC", points=frame))
 
 
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        (["trim [g]", "", ""], [100, None, None]),
+        (["trim [g]", "trim [g]"], [100, 100]),
+        (["trim [g]", "trim [g]"], [math.nan, 100]),
+        (["trim [g]", "trim [g]"], [100, pd.NA]),
+    ],
+)
+def test_a_repeated_heading_does_no_harm_if_no_cell_is_in_doubt(headings, cells):
+    frame = pd.DataFrame([cells], columns=headings)
+    assert pressures(use(load="a", temperature="20 degC", points=frame)).value == approx([107_800])
+
+
 @pytest.mark.parametrize("key", ["temperature", "temperature.value"])
 @pytest.mark.parametrize(
     "points",
@@ -114,13 +150,40 @@ def test_setting_a_key_tells_of_the_points_own_uncertainties(points, key):
 
 
 def test_a_rebuilt_instrument_holds_over_what_was_set_in_the_old_one():
-    tester, keys = balance(), {"load": "a", "temperature": "20 degC", "residual_pressure": "0 Pa"}
-    job = use().stage("use", task="pressure", instrument=tester, **keys)
+    tester = balance()
+    job = use().stage("use", task="pressure", instrument=tester, **READINGS)
     job.set("instruments.tester.area.u", "1 ppm")
-    job.stage("use", task="pressure", instrument=tester, **keys)
+    job.stage("use", task="pressure", instrument=tester, **READINGS)
     assert pressures(job).u == approx([0.098])
-    job.stage("use", task="pressure", instrument=balance(quantity(1e-4, u=1e-8)), **keys)
+    job.stage("use", task="pressure", instrument=balance(quantity(1e-4, u=1e-8)), **READINGS)
     assert pressures(job).u == approx([9.8])
+
+
+@pytest.mark.parametrize(
+    "twin", [copy.copy, copy.deepcopy, lambda j: pickle.loads(pickle.dumps(j))]
+)
+def test_what_was_set_outlives_an_equal_instrument(twin):
+    job = use(load="a", temperature="20 degC").set("weights.steel.pieces.a.u", "1 g")
+    job.set("instruments.tester.area", "200 mm^2").set("instruments.tester.area.u", "0 ppm")
+    column = pressures(twin(job).stage("next", task="pressure", instrument=balance(), **READINGS))
+    assert (*column.value, *column.u) == approx((49_000, 49))
+
+
+def test_a_rebuilt_instrument_leaves_what_was_set_in_its_other_keys():
+    job = use(load="a", temperature="20 degC").set("weights.steel.pieces.a.u", "1 g")
+    job.set("instruments.tester.terms.stability", {"u": "168 Pa"})
+    column = pressures(job.stage("use", task="pressure", instrument=balance(area=2e-4), **READINGS))
+    assert (*column.value, *column.u) == approx((49_000, 175))
+
+
+def test_a_rebuilt_quantity_holds_only_if_it_differs():
+    def gravity(u):
+        return quantity("9.8 m/s^2", U=u, k=2, name="g")
+
+    job = use(load="a", temperature="20 degC").set("instruments.tester.area.u", "0 ppm")
+    job.conditions(gravity=gravity("2 ppm")).set("quantities.g.u", "10 ppm")
+    assert pressures(job.conditions(gravity=gravity("2 ppm"))).u == approx([0.98])
+    assert pressures(job.conditions(gravity=gravity("4 ppm"))).u == approx([0.196])
 
 
 def test_of_a_key_and_a_table_the_one_set_later_holds():
