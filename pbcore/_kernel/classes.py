@@ -27,14 +27,13 @@ def _on_need(
     if cls is None:
         return functools.partial(_on_need, frozen=frozen, eq=eq, repr=repr, kw_only=kw_only)
 
-    names = [name for name, kind in cls.__annotations__.items() if "ClassVar" not in str(kind)]
-    required = [name for name in names if name not in vars(cls)]
+    required = [name for name in cls.__annotations__ if name not in vars(cls)]
 
     def build() -> None:
         for name in required:  # attrs would take it for a default.
             delattr(cls, name)
         attrs.define(cls, frozen=frozen, kw_only=kw_only, **_IN_PLACE)
-        _list_fields(cls, names)
+        _list_fields(cls, [field.name for field in attrs.fields(cls) if not field.inherited])
         if eq:
             cls.__eq__, cls.__hash__ = _equality(cls), _hash(cls) if frozen else None
 
