@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from pbcore._jobs.files.dotted_keys import first_name
 from pbcore._jobs.files.entries import SECTIONS, Document, Entry
 from pbcore._jobs.reading.inputs.given import Given, is_uncertain_entry
 from pbcore._jobs.reading.inputs.references import is_reference
@@ -52,10 +53,6 @@ def set_key(document: Document, key: str, raw: Any, folder: Path) -> None:
         )
 
 
-def is_within(key: str, outer: str) -> bool:
-    return f"{key}.".startswith(f"{outer}.")
-
-
 def _replace_column(document: Document, stage: str, key: str, raw: Any) -> None:
     """Of a key and a table with such a column, the one that was set later holds."""
     replaced = document.replaced_columns
@@ -77,8 +74,7 @@ def _set_group(document: Document, group: str, keys: Mapping[str, Any], folder: 
 
 def _first_key(path: str, table: Mapping[str, Any]) -> tuple[str, str]:
     """The first key of a path, and the rest. A key may have a dot, as the piece 2.5 has."""
-    fitting = [key for key in table if f"{path}.".startswith(f"{key}.")]
-    first = max(fitting, key=len, default=path.partition(".")[0])
+    first = first_name(path, table)
     return first, path[len(first) + 1 :]
 
 

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any, Self
 
 import attrs
 
+from pbcore._jobs.files.dotted_keys import is_within
 from pbcore._jobs.files.entries import Document, Entry
 from pbcore._jobs.files.reader import Reader
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading import conditions
 from pbcore._jobs.run import Progress, Run
-from pbcore._jobs.script.changes import RIVALS, is_within, set_key
+from pbcore._jobs.script.changes import RIVALS, set_key
 from pbcore._jobs.script.rebuilt import restated_keys
 from pbcore._jobs.script.translation import Translation, snapshot
 from pbcore._jobs.stages.results import Result

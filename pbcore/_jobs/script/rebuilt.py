@@ -4,7 +4,8 @@ import contextlib
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from pbcore._jobs.script.changes import OF_A_QUANTITY, is_within
+from pbcore._jobs.files.dotted_keys import is_within
+from pbcore._jobs.script.changes import OF_A_QUANTITY
 from pbcore._jobs.script.objects import Equipment, QuantityKeys
 from pbcore._jobs.script.translation import Translation
 from pbcore._kernel.mistakes import UnfitError
@@ -13,13 +14,12 @@ from pbcore._kernel.mistakes import UnfitError
 def restated_keys(keys: Collection[str], earlier: Any, later: Any) -> set[str]:
     """The keys that an object in `later` states otherwise than its namesake in `earlier` did."""
     restated: set[str] = set()
-    for owner, rebuilt in dict(_named_objects(later)).items():
-        own_keys = [key for key in keys if is_within(key, owner)]
-        original = dict(_named_objects(earlier)).get(owner) if own_keys else None
-        if original is None:
-            continue
-        before, after = _statements(original), _statements(rebuilt)
-        restated |= {key for key in own_keys if _about(key, before) != _about(key, after)}
+    rebuilt = dict(_named_objects(later))
+    originals = dict(_named_objects(earlier)) if rebuilt else {}
+    for owner in rebuilt.keys() & originals.keys():
+        if own_keys := [key for key in keys if is_within(key, owner)]:
+            before, after = _statements(originals[owner]), _statements(rebuilt[owner])
+            restated |= {key for key in own_keys if _about(key, before) != _about(key, after)}
     return restated
 
 

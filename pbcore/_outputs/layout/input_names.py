@@ -2,6 +2,7 @@
 
 import re
 
+from pbcore._jobs.files.dotted_keys import is_within
 from pbcore._jobs.stages.results import StageResult
 
 # The core's own keys, and those of earlier stages, whose declarations a record does not hold.
@@ -33,7 +34,7 @@ def input_name(stage: StageResult, key: str) -> str:
     section, _, rest = key.partition(".")
     if section not in ("instruments", "weights", "stages"):
         return _in_words(rest or key)
-    is_own = f"{rest}.".startswith(f"{stage.name}.") and section == "stages"
+    is_own = is_within(rest, stage.name) and section == "stages"
     name = stage.name if is_own else rest.partition(".")[0]
     table, owner, rest = f"{section}.{name}", f'"{name}"', rest[len(name) + 1 :]
     if not rest:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from pbcore._jobs.files.dotted_keys import first_name
 from pbcore._jobs.files.entries import Entry
 from pbcore._kernel.mistakes import UnfitError, quoted, unknown
 
@@ -59,6 +60,4 @@ def followed(entry: Entry, named: Mapping[str, Entry], met: set[str]) -> Entry:
 
 def stage_name(reference: str, names: Iterable[str]) -> str:
     """The stage that a reference begins with. A name may have dots, as a record's stages do."""
-    path = reference.removeprefix(TO_STAGE)
-    fitting = [name for name in names if f"{path}.".startswith(f"{name}.")]
-    return max(fitting, key=len, default=path.partition(".")[0])
+    return first_name(reference.removeprefix(TO_STAGE), names)
