@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 
 from pbcore._jobs.reading.inputs.spreads import FORMS, InOwnUnit, states_uncertainty
+from pbcore._jobs.reading.inputs.usage import ObjectSerial
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.numbers.uncertain import is_uncertain
@@ -106,7 +107,8 @@ def with_own_serial(item: Any) -> Any:
     """So that two objects declared alike are two errors, and one object is one, in any call."""
     if not isinstance(item, QuantityKeys) or item.input or not item.serial or "serial" in item:
         return item
-    return item.with_keys({**item, "serial": item.serial}) if states_uncertainty(item) else item
+    serial = ObjectSerial(item.serial)
+    return item.with_keys({**item, "serial": serial}) if states_uncertainty(item) else item
 
 
 def has_array_of_uncertainties(item: Any) -> bool:

@@ -16,7 +16,7 @@ from pbcore._jobs.reading.inputs.quantity_maker import QuantityMaker
 from pbcore._jobs.reading.inputs.quantity_tables import TERM
 from pbcore._jobs.reading.inputs.references import is_reference
 from pbcore._jobs.reading.inputs.scales import corrected
-from pbcore._jobs.reading.inputs.usage import CONSTANT, Use
+from pbcore._jobs.reading.inputs.usage import CONSTANT, ObjectSerial, Use
 from pbcore._jobs.reading.keys import missing
 from pbcore._jobs.reading.shelf import Shelf
 from pbcore._kernel.classes import define
@@ -119,6 +119,7 @@ class QuantityReader:
         if self.named.get(name) is not target:
             return target, use
         own = self._sensor(name)
+        serial = target.raw.get("serial") if isinstance(target.raw, Mapping) else None
         target, papers = without_papers(target, self.maker.reader, self.findings)
         return target, attrs.evolve(
             use,
@@ -126,7 +127,7 @@ class QuantityReader:
             serial=papers.serial,
             key="",
             of_one_point=False,
-            span=None,
+            span=use.span if isinstance(serial, ObjectSerial) else None,
             sensors=(*use.sensors, own) if own else use.sensors,
         )
 

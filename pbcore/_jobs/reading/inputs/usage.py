@@ -27,3 +27,9 @@ class Use:
 
 
 CONSTANT = Use()
+
+
+class ObjectSerial(str):
+    """The serial of a script's unnamed quantity, which is put under a name only to be one error."""
+
+    __slots__ = ()
