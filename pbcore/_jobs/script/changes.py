@@ -13,7 +13,7 @@ from pbcore._jobs.reading.inputs.references import is_reference
 from pbcore._jobs.reading.inputs.spreads import FORMS, SPREAD_KEYS
 from pbcore._kernel.mistakes import Place, UnfitError, unknown
 
-OF_A_QUANTITY = {"value", "components", *SPREAD_KEYS}
+_OF_A_QUANTITY = {"value", "components", *SPREAD_KEYS}
 RIVALS = {"k": "coverage", "coverage": "k"}
 """Keys of `[evaluation]` of which one replaces the other."""
 
@@ -56,7 +56,7 @@ def set_key(document: Document, key: str, raw: Any, folder: Path) -> None:
 def _replace_column(document: Document, stage: str, key: str, raw: Any) -> None:
     """Of a key and a table with such a column, the one that was set later holds."""
     replaced = document.replaced_columns
-    is_only_uncertainty = isinstance(raw, Mapping) and raw.keys() <= OF_A_QUANTITY - {"value"}
+    is_only_uncertainty = isinstance(raw, Mapping) and raw.keys() <= _OF_A_QUANTITY - {"value"}
     if key == "points":
         replaced -= {own for own in replaced if own.startswith(stage)}
     elif raw is not None and not is_only_uncertainty:
@@ -98,7 +98,7 @@ def _changed(item: Any, path: str, raw: Any, replaced: list[Any]) -> Any:
     if is_reference(item):
         raise UnfitError(f'here the job has "{item}"; set the key there, or set this whole key')
     if not isinstance(item, Mapping):
-        is_of_quantity = path.partition(".")[0] in OF_A_QUANTITY
+        is_of_quantity = path.partition(".")[0] in _OF_A_QUANTITY
         item = {} if item is None else {"value" if is_of_quantity else "file": item}
     key, rest = _first_key(path, item)
     table = {**item, key: _changed(item.get(key), rest, raw, replaced)}

@@ -1,6 +1,7 @@
 """Jobs in Python. They take the same keys as a job file."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -48,13 +49,26 @@ class Job:
         self._evaluation: dict[str, Any] = {}
         self._changes: dict[str, Any] = {}
 
+    def __copy__(self) -> Self:
+        """What is added to a copy, or set in it, leaves the original alone."""
+        twin = object.__new__(type(self))
+        for name, part in vars(self).items():
+            setattr(twin, name, part.copy() if isinstance(part, dict) else part)
+        return twin
+
     def quantities(self, **named: Any) -> Self:
         return self._add("quantities", named)
 
     def conditions(self, **keys: Any) -> Self:
         for group in ("air", "site"):
             if isinstance(keys.get(group), Mapping):
-                keys |= {f"{group}.{name}": raw for name, raw in keys.pop(group).items()}
+                dotted = {f"{group}.{name}": raw for name, raw in keys.pop(group).items()}
+                for key in filter(keys.__contains__, dotted):
+                    warnings.warn(
+                        f"{key}: is given twice, and the one in {group} is used; give it once",
+                        stacklevel=2,
+                    )
+                keys |= dotted
         self._add("conditions", keys)
         for direct, sources in conditions.RIVALS.items():  # Of two ways, the later one holds.
             if all(("conditions", key) in self._tables for key in (direct, *sources)):
@@ -99,7 +113,7 @@ class Job:
         It replaces the whole key, and any column of that name. To keep a quantity's uncertainty,
         set its ".value". None removes the key.
         """
-        taken = self._take(value)
+        taken = self._take(value, stacklevel=3)
         self._forget_changes(key)
         self._changes[key] = taken
         return self
@@ -150,17 +164,21 @@ class Job:
 
     def _add(self, section: str, tables: Mapping[str, Any]) -> Self:
         for name, raw in tables.items():
-            self._tables[section, str(name)] = self._take(raw)
+            self._tables[section, str(name)] = self._take(raw, stacklevel=4)
             self._forget_changes(f"{section}.{name}")
         return self
 
-    def _take(self, raw: Any) -> Any:
+    def _take(self, raw: Any, stacklevel: int) -> Any:
         """What a rebuilt object states anew holds over what was set in the old one."""
         taken = snapshot(raw)
         if self._changes:
             earlier = [*self._tables.values(), *self._changes.values()]
-            for key in restated_keys(self._changes, earlier, taken):
+            for key in sorted(restated_keys(self._changes, earlier, taken)):
                 del self._changes[key]
+                warnings.warn(
+                    f"{key}: is stated anew, so what was set is dropped; to keep it, set it again",
+                    stacklevel=stacklevel,
+                )
         return taken
 
     def _forget_changes(self, key: str) -> None:

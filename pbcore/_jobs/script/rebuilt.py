@@ -5,21 +5,30 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from pbcore._jobs.files.dotted_keys import is_within
-from pbcore._jobs.script.changes import OF_A_QUANTITY
+from pbcore._jobs.reading.inputs.references import TO_QUANTITY, is_reference
+from pbcore._jobs.reading.inputs.spreads import FORMS
 from pbcore._jobs.script.objects import Equipment, QuantityKeys
 from pbcore._jobs.script.translation import Translation
 from pbcore._kernel.mistakes import UnfitError
 
+_OF_ITS_SIZE = (*FORMS, "k", "components")
+"""The keys that together say how uncertain a quantity is."""
+
 
 def restated_keys(keys: Collection[str], earlier: Any, later: Any) -> set[str]:
-    """The keys that an object in `later` states otherwise than its namesake in `earlier` did."""
+    """The keys that an object in `later` states otherwise than all its namesakes in `earlier`."""
     restated: set[str] = set()
     rebuilt = dict(_named_objects(later))
-    originals = dict(_named_objects(earlier)) if rebuilt else {}
-    for owner in rebuilt.keys() & originals.keys():
-        if own_keys := [key for key in keys if is_within(key, owner)]:
-            before, after = _statements(originals[owner]), _statements(rebuilt[owner])
-            restated |= {key for key in own_keys if _about(key, before) != _about(key, after)}
+    originals = list(_named_objects(earlier)) if rebuilt else []
+    for owner, item in rebuilt.items():
+        own_keys = [key for key in keys if is_within(key, owner)]
+        namesakes = [original for name, original in originals if name == owner]
+        if not (own_keys and namesakes):
+            continue
+        befores, after = list(map(_statements, namesakes)), _statements(item)
+        for key in own_keys:
+            if all(_about(key, before) != _about(key, after) for before in befores):
+                restated.add(key)
     return restated
 
 
@@ -51,11 +60,19 @@ def _by_dotted_key(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[
 
 
 def _about(key: str, statements: Mapping[str, Any]) -> dict[str, Any]:
-    """The statements that bear on a key. Those of a quantity count as a whole."""
+    """What is stated of a key, and of a named quantity that stands there."""
     parent, _, last = key.rpartition(".")
-    whole = parent if last in OF_A_QUANTITY else key
+    places = [f"{parent}.{name}" for name in _OF_ITS_SIZE] if last in _OF_ITS_SIZE else [key]
+    if isinstance(there := statements.get(key), str) and there.startswith(TO_QUANTITY):
+        places.append(there.removeprefix("@"))
     return {
         own: stated
         for own, stated in statements.items()
-        if is_within(own, whole) or is_within(whole, own)
+        if any(is_within(own, place) for place in places) or _covers(own, stated, key)
     }
+
+
+def _covers(own: str, stated: Any, key: str) -> bool:
+    """Whether what stands at `own` speaks for a key under it. A bare value has no uncertainty."""
+    is_bare = isinstance(stated, str | int | float) and not is_reference(stated)
+    return is_within(key, own) and (not is_bare or key == f"{own}.value")

@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
@@ -27,6 +28,12 @@ class ScriptTable:
         if len({len(cells) for _, cells in columns}) > 1:
             raise UnfitError(f"{key}: its columns differ in length; make them equal")
         self._columns = dict(columns)
+        if isinstance(table, Mapping) and _differ_in_order(table.values()):
+            warnings.warn(
+                f"{key}: its Series have one index in different orders, and are paired by "
+                "position; to pair them by index, pass a DataFrame of them",
+                stacklevel=2,
+            )
 
     @property
     def has_objects(self) -> bool:
@@ -84,6 +91,11 @@ def _index_levels(table: Any) -> Iterator[_Column]:
     for level, name in enumerate(getattr(getattr(table, "index", None), "names", ())):
         if name is not None:
             yield str(name), table.index.get_level_values(level).tolist()
+
+
+def _differ_in_order(columns: Iterable[Any]) -> bool:
+    orders = {tuple(own.index) for own in map(values_of, columns) if hasattr(own, "iloc")}
+    return len(orders) > len({frozenset(order) for order in orders})
 
 
 def _without_idle_repeats(columns: list[_Column]) -> list[_Column]:

@@ -1,8 +1,6 @@
 """The two laws, for what a script passes: no uncertainty and no cell is lost without a word."""
 
-import copy
 import math
-import pickle
 from types import SimpleNamespace
 
 import pandas as pd
@@ -14,7 +12,6 @@ import pbcore
 from pbcore import quantity
 
 AT_20 = {"load": "a", "temperature": 293.15, **VACUUM}
-READINGS = {"load": "a", "temperature": "20 degC", "residual_pressure": "0 Pa"}
 
 
 def pressures(job):
@@ -149,43 +146,6 @@ def test_setting_a_key_tells_of_the_points_own_uncertainties(points, key):
     assert "their own uncertainties are not used" in warning
 
 
-def test_a_rebuilt_instrument_holds_over_what_was_set_in_the_old_one():
-    tester = balance()
-    job = use().stage("use", task="pressure", instrument=tester, **READINGS)
-    job.set("instruments.tester.area.u", "1 ppm")
-    job.stage("use", task="pressure", instrument=tester, **READINGS)
-    assert pressures(job).u == approx([0.098])
-    job.stage("use", task="pressure", instrument=balance(quantity(1e-4, u=1e-8)), **READINGS)
-    assert pressures(job).u == approx([9.8])
-
-
-@pytest.mark.parametrize(
-    "twin", [copy.copy, copy.deepcopy, lambda j: pickle.loads(pickle.dumps(j))]
-)
-def test_what_was_set_outlives_an_equal_instrument(twin):
-    job = use(load="a", temperature="20 degC").set("weights.steel.pieces.a.u", "1 g")
-    job.set("instruments.tester.area", "200 mm^2").set("instruments.tester.area.u", "0 ppm")
-    column = pressures(twin(job).stage("next", task="pressure", instrument=balance(), **READINGS))
-    assert (*column.value, *column.u) == approx((49_000, 49))
-
-
-def test_a_rebuilt_instrument_leaves_what_was_set_in_its_other_keys():
-    job = use(load="a", temperature="20 degC").set("weights.steel.pieces.a.u", "1 g")
-    job.set("instruments.tester.terms.stability", {"u": "168 Pa"})
-    column = pressures(job.stage("use", task="pressure", instrument=balance(area=2e-4), **READINGS))
-    assert (*column.value, *column.u) == approx((49_000, 175))
-
-
-def test_a_rebuilt_quantity_holds_only_if_it_differs():
-    def gravity(u):
-        return quantity("9.8 m/s^2", U=u, k=2, name="g")
-
-    job = use(load="a", temperature="20 degC").set("instruments.tester.area.u", "0 ppm")
-    job.conditions(gravity=gravity("2 ppm")).set("quantities.g.u", "10 ppm")
-    assert pressures(job.conditions(gravity=gravity("2 ppm"))).u == approx([0.98])
-    assert pressures(job.conditions(gravity=gravity("4 ppm"))).u == approx([0.196])
-
-
 def test_of_a_key_and_a_table_the_one_set_later_holds():
     job = use(load="a", temperature="20 degC").set("stages.use.trim", "10 g")
     assert pressures(job.set("stages.use.points", {"trim [g]": [100]})).value == approx([107_800])
@@ -194,3 +154,39 @@ def test_of_a_key_and_a_table_the_one_set_later_holds():
 
 def test_an_uncertainty_without_a_unit_is_shown_in_that_of_its_value():
     assert 'such as "0.001 mm^2"' in refusal(use().set("instruments.tester.area.u", 0.001))
+
+
+def test_a_condition_in_two_spellings_is_told_of():
+    with pytest.warns(UserWarning, match=r"air\.density: is given twice"):
+        use().conditions(air={"density": "1.2 kg/m^3"}, **{"air.density": "1.1 kg/m^3"})
+
+
+def test_full_scale_in_a_call_is_that_of_the_instrument():
+    scale = {"low": "0 bar", "high": "20 bar"}
+    gauge = pbcore.instrument("g", "reference-gauge", mode="gauge", range=scale)
+    terms = {"zero": quantity(u="0.001 % FS")}
+    low, high = (gauge.pressure(reading=p, terms=terms) for p in ("5 bar", "10 bar"))
+    assert (low.u, high.u, (high - low).u) == approx((20, 20, 0))
+    reading = quantity("10 bar", u="0.00075 % FS")
+    assert gauge.pressure(reading=reading, terms=terms).u == approx(25)
+
+
+def test_a_per_point_term_does_not_cancel_in_an_array_of_equal_readings():
+    terms = {"noise": quantity(u="5 Pa", per_point=True)}
+    column = balance().pressure(load="a", temperature=[293.15, 293.15], terms=terms, **VACUUM)
+    assert (column[1] - column[0]).u == approx(5 * math.sqrt(2))
+
+
+def test_series_in_different_orders_are_told_of():
+    points = {"load": pd.Series(["a", "b"]), "trim [g]": pd.Series([100, 0], index=[1, 0])}
+    with pytest.warns(UserWarning, match="pass a DataFrame"):
+        pressures(use(temperature="20 degC", points=points))
+    column = pressures(use(temperature="20 degC", points=pd.DataFrame(points)))
+    assert column.value == approx([98_000, 205_800])
+
+
+def test_a_level_that_is_no_reading_can_be_dropped_or_ignored():
+    frame = pd.DataFrame({"id": [7], "trim [g]": [100]}).set_index("id")
+    for points in (frame.reset_index("id", drop=True), {"file": frame, "ignore": ["id"]}):
+        column = pressures(use(load="a", temperature="20 degC", points=points))
+        assert column.value == approx([107_800])

@@ -79,8 +79,8 @@ def estimate_of_influence(influence: InfluenceQuantity) -> Estimate:
         )
     if str(influence.identity).strip() in _BLANKS:
         raise UnfitError(
-            f"{name} has no identity; give it one that no other error has, such as the number of "
-            "its certificate"
+            f"{name} has no identity; give it one that no other error has, such as its name with "
+            "the number of its certificate"
         )
     unit = parse_unit(influence.unit or "1")
     own = identity("influence", str(influence.identity))
