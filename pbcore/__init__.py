@@ -32,6 +32,7 @@ from pbcore._kernel.budgets.budget import Budget, BudgetRow
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.budgets.simulated import MonteCarlo
+from pbcore._kernel.findings import Finding
 from pbcore._kernel.instruments.instrument import Instrument
 from pbcore._kernel.mistakes import InputError
 from pbcore._kernel.quantities.influence_quantity import InfluenceQuantity
@@ -64,6 +65,7 @@ __all__ = [
     "Conformity",
     "Estimate",
     "Estimates",
+    "Finding",
     "InfluenceQuantity",
     "InputError",
     "Instrument",

@@ -12,6 +12,16 @@ from pbcore._jobs.stages.cell import Cell
 from pbcore._jobs.stages.result_tables import Axis, Column, Curve, Plot
 from pbcore._jobs.stages.stage import Stage
 from pbcore._jobs.stages.task import Calibration, NewInstrument, Outputs, Task
+from pbcore._kernel.codes import (
+    IMPLAUSIBLE_VALUE,
+    MISSING_UNCERTAINTY,
+    NO_EFFECT,
+    OTHER_CONDITIONS,
+    OUTSIDE_CALIBRATED_RANGE,
+    OUTSIDE_FORMULA,
+    SINGLE_READING,
+    Code,
+)
 from pbcore._kernel.influences.influence_model import InfluenceModel
 from pbcore._kernel.instruments.balance import Balance
 from pbcore._kernel.instruments.balance_equation import EquationTerms
@@ -57,7 +67,14 @@ __all__ = [
     "FLUID_DENSITY",
     "GRAVITY",
     "HEAD",
+    "IMPLAUSIBLE_VALUE",
+    "MISSING_UNCERTAINTY",
+    "NO_EFFECT",
+    "OTHER_CONDITIONS",
+    "OUTSIDE_CALIBRATED_RANGE",
+    "OUTSIDE_FORMULA",
     "REFERENCE_TEMPERATURE",
+    "SINGLE_READING",
     "TEMPERATURE",
     "TILT",
     "Axis",
@@ -65,6 +82,7 @@ __all__ = [
     "Calibration",
     "Caution",
     "Cell",
+    "Code",
     "Column",
     "Command",
     "CorrectionTable",

@@ -18,7 +18,8 @@ from pbcore._jobs.files.whole_files import reserving
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.script.job import Job
 from pbcore._jobs.stages.results import Result
-from pbcore._kernel.mistakes import Findings, InputError, Place, Problem
+from pbcore._kernel.findings import Findings
+from pbcore._kernel.mistakes import InputError, Place, Problem
 from pbcore._outputs import files
 
 _T = TypeVar("_T")

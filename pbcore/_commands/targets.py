@@ -6,7 +6,8 @@ from pathlib import Path
 
 from pbcore._commands import console
 from pbcore._jobs.files.whole_files import check_target, real_path, try_target
-from pbcore._kernel.mistakes import Findings, InputError, Place
+from pbcore._kernel.findings import Findings
+from pbcore._kernel.mistakes import InputError, Place
 
 
 class UnwritableError(Exception):

@@ -7,7 +7,8 @@ from pbcore._commands import console
 from pbcore._commands.jobs import print_results
 from pbcore._commands.targets import check_targets, write_all
 from pbcore._jobs.plugins.registry import Registry
-from pbcore._kernel.mistakes import Findings, Place
+from pbcore._kernel.findings import Findings
+from pbcore._kernel.mistakes import Place
 from pbcore._outputs import files, verification
 
 

@@ -3,6 +3,8 @@
 import functools
 from collections.abc import Callable
 
+import attrs
+
 from pbcore._jobs import inventory
 from pbcore._jobs.files.entries import Document, Entry
 from pbcore._jobs.plugins.registry import Registry
@@ -127,10 +129,13 @@ class Run:
         if monte_carlo:
             chain.warn_of_linear_links(monte_carlo.place, self._findings)
         joined = lab.shelf.across_files.joined(lab.quantities.declared, self._runs.used_inputs())
+        found = list(self._findings.noted)
+        stages = {name: attrs.evolve(own, findings=found) for name, own in stages.items()}
         return Result(
             title=self._document.title,
             stages=stages,
             warnings=list(self._findings.warnings),
+            findings=found,
             versions=lab.registry.versions,
             files=lab.reader.hashes,
             chain=chain.needed(),

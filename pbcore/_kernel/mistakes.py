@@ -1,26 +1,26 @@
 """Mistakes in users' input, and the places where they stand."""
 
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 
 import attrs
 
-from pbcore._kernel.classes import define, frozen
+from pbcore._kernel.classes import frozen
 
 _SHORT_LIST = 14
 
 
 @frozen
 class Place:
-    """A key in a job file, or a cell in a table."""
+    """A key in a job file, or a cell in a table. `row` names in words the `rows` that are meant."""
 
     file: str = ""
     key: str = ""
     row: str = ""
+    rows: tuple[int, ...] = attrs.field(default=(), eq=False, repr=False)
 
     def __truediv__(self, name: str) -> "Place":
-        return Place(self.file, f"{self.key}.{name}" if self.key else name, self.row)
+        return Place(self.file, f"{self.key}.{name}" if self.key else name, self.row, self.rows)
 
     def __str__(self) -> str:
         separator = ", " if self.row else ": "
@@ -64,62 +64,6 @@ class WaitingError(Exception):
 
 class ReportedError(Exception):
     """Work cannot go on because of a mistake that is already listed."""
-
-
-@define
-class Findings:
-    """Collects mistakes and warnings, so that the user hears of all of them at once."""
-
-    problems: dict[Problem, None] = attrs.Factory(dict)
-    warnings: dict[str, None] = attrs.Factory(dict)
-    failures: int = 0
-
-    def refuse(self, place: Place, message: str) -> None:
-        self.failures += 1
-        self.problems[Problem(place, message)] = None
-
-    def warn(self, place: Place, message: str) -> None:
-        self.warnings[str(Problem(place, message))] = None
-
-    def at(self, place: Place) -> "_Noting":
-        """Note a mistake raised inside the block, and carry on after it."""
-        return _Noting(self, place)
-
-    @contextmanager
-    def all_or_nothing(self) -> Iterator[None]:
-        """Run the whole block, then stop the caller if the block met any mistake."""
-        before = self.failures
-        yield
-        if self.failures > before:
-            raise ReportedError
-
-    def raise_if_any(self) -> None:
-        if self.problems:
-            raise InputError(*self.problems)
-
-
-class _Noting:
-    """The block of `Findings.at`. Every key read has several, and a generator's would be slow."""
-
-    def __init__(self, findings: Findings, place: Place) -> None:
-        self._findings, self._place = findings, place
-
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
-        if error is None:
-            return False
-        if isinstance(error, UnfitError):
-            self._findings.refuse(self._place, str(error))
-        elif isinstance(error, InputError):
-            for problem in error.problems:
-                self._findings.refuse(problem.place, problem.message)
-        elif isinstance(error, ReportedError):
-            self._findings.failures += 1
-        else:
-            return False
-        return True
 
 
 def quoted(found: object) -> str:

@@ -14,7 +14,7 @@ from pbcore._jobs.stages.results import Result, StageResult
 from pbcore._kernel import limits
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
-from pbcore._outputs.record_encoding import encode_standard
+from pbcore._outputs.record_encoding import encode_finding, encode_standard
 
 FORMAT = 1
 _ROW_FIELDS = (
@@ -52,6 +52,7 @@ def _result(result: Result) -> dict[str, Any]:
         "versions": dict(result.versions),
         "files": dict(result.files),
         "warnings": list(result.warnings),
+        "findings": list(map(encode_finding, result.findings)),
         "waiting": list(result.waiting),
         "joined": [attrs.asdict(item) for item in result.joined],
         "stages": {name: _stage(stage, result.fold) for name, stage in result.stages.items()},

@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from pbcore._kernel.classes import define
+from pbcore._kernel.findings import Finding
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.instruments.weights import Piece, WeightSet
 from pbcore._kernel.quantities.papers import Papers, Standard
@@ -24,6 +25,17 @@ def encode_dof(dof: float) -> float | None:
 def encode_papers(papers: Papers) -> dict[str, Any]:
     dates = {"calibrated": papers.calibrated, "due": papers.due}
     return attrs.asdict(papers) | {key: date and date.isoformat() for key, date in dates.items()}
+
+
+def encode_finding(finding: Finding) -> dict[str, Any]:
+    return {
+        "code": finding.code,
+        "stage": finding.stage or None,
+        "doubt": finding.doubt,
+        "accepted": finding.accepted or None,
+        "place": str(finding.place),
+        "message": finding.message,
+    }
 
 
 def encode_standard(standard: Standard) -> dict[str, Any]:

@@ -12,7 +12,8 @@ from pbcore._jobs.files import literals
 from pbcore._jobs.files.reader import File, Reader, decode
 from pbcore._kernel import limits
 from pbcore._kernel.classes import define, frozen
-from pbcore._kernel.mistakes import Findings, Place, UnfitError, quoted, unknown
+from pbcore._kernel.findings import Findings
+from pbcore._kernel.mistakes import Place, UnfitError, quoted, unknown
 
 FORMAT = 1
 SECTIONS = (

@@ -14,7 +14,7 @@ class TableRequest:
 
     `sheet` is the job's choice, where a file may hold several tables. `columns` are the numbers
     that the table may give, each with its SI unit or with None for any. `basis` is the job's for
-    a weight set, and else empty. `warn(message)` adds to the job's warnings.
+    a weight set, and else empty. `warn(message, code=...)` adds to the job's findings.
     """
 
     name: str
@@ -23,7 +23,7 @@ class TableRequest:
     sheet: str | int | None = None
     columns: Mapping[str, str | None] = attrs.field(factory=dict, kw_only=True)
     basis: str = attrs.field(default="", kw_only=True)
-    warn: Callable[[str], None] = attrs.field(default=lambda _: None, kw_only=True, repr=False)
+    warn: Callable[..., None] = attrs.field(default=lambda *_, **__: None, kw_only=True, repr=False)
 
 
 @frozen

@@ -14,7 +14,8 @@ from pbcore._jobs.files.cells_read import CellsRead
 from pbcore._jobs.files.foreign_tables import TableReader
 from pbcore._jobs.files.whole_files import check_not_reserved
 from pbcore._kernel.classes import define, frozen
-from pbcore._kernel.mistakes import Findings, Place, UnfitError, nearest
+from pbcore._kernel.findings import Findings
+from pbcore._kernel.mistakes import Place, UnfitError, nearest
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

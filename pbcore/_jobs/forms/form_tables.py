@@ -26,8 +26,9 @@ from pbcore._jobs.tables.rows import NoRowsError
 from pbcore._jobs.tables.schema import DIRECTION, REMARKS
 from pbcore._jobs.tables.words import text_of
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input, Option, Percentage, is_required
-from pbcore._kernel.mistakes import Findings, ReportedError, UnfitError
+from pbcore._kernel.mistakes import ReportedError, UnfitError
 from pbcore._kernel.units.numerals import parse_measure
 from pbcore._kernel.units.parsing import usual_unit
 

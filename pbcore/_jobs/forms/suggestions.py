@@ -15,8 +15,9 @@ from pbcore._jobs.reading.measurements.plans import TARGETS, Plan
 from pbcore._jobs.reading.measurements.stage_loads import VENTED
 from pbcore._jobs.run import Run
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input, Option, Percentage, Role
-from pbcore._kernel.mistakes import Findings, Place, UnfitError
+from pbcore._kernel.mistakes import Place, UnfitError
 from pbcore._kernel.units.numerals import parse_measure
 from pbcore._kernel.units.parsing import parse_unit
 from pbcore._kernel.units.vocabulary import Unit

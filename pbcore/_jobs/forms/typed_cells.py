@@ -15,8 +15,9 @@ from pbcore._jobs.reading.measurements.stage_loads import VENTED
 from pbcore._jobs.reading.measurements.stage_reader import Declared
 from pbcore._jobs.tables.words import is_nothing
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input, Option
-from pbcore._kernel.mistakes import Findings, Place, UnfitError, unknown
+from pbcore._kernel.mistakes import Place, UnfitError, unknown
 from pbcore._kernel.units.numerals import Numeral, split_numeral
 from pbcore._kernel.units.parsing import parse_unit, si_name
 

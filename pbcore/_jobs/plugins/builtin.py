@@ -2,8 +2,11 @@
 
 from pbcore._jobs.plugins.hooks import hookimpl
 from pbcore._jobs.stages.task import Task
+from pbcore._jobs.tables import table_codes
 from pbcore._jobs.tasks.load import LoadTask
 from pbcore._jobs.tasks.pressure import PressureTask
+from pbcore._kernel import codes
+from pbcore._kernel.codes import Code
 from pbcore._kernel.influences.air_and_gravity import CipmAir, ShortAir, SiteGravity
 from pbcore._kernel.influences.influence_model import InfluenceModel
 from pbcore._kernel.instruments.fluids import GASES, Fluid
@@ -12,6 +15,12 @@ from pbcore._kernel.instruments.fluids import GASES, Fluid
 @hookimpl
 def pbcore_tasks() -> list[type[Task]]:
     return [PressureTask, LoadTask]
+
+
+@hookimpl
+def pbcore_codes() -> list[Code]:
+    modules = (codes, table_codes)
+    return [own for module in modules for own in vars(module).values() if isinstance(own, Code)]
 
 
 @hookimpl

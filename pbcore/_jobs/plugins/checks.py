@@ -6,6 +6,7 @@ from pbcore._jobs.files.foreign_tables import TableReader
 from pbcore._jobs.plugins.contributions import Command, Example, Format
 from pbcore._jobs.records.attachments import RecordReader
 from pbcore._jobs.stages.task import Task
+from pbcore._kernel.codes import Code
 from pbcore._kernel.influences.influence_model import InfluenceModel
 from pbcore._kernel.instruments.declarations import Input, Option, Role
 from pbcore._kernel.instruments.fluids import Fluid
@@ -22,6 +23,7 @@ WORDS = {
     "formats": "report format",
     "commands": "command",
     "examples": "example",
+    "codes": "finding code",
 }
 """Each kind of contribution, named as its hook is, and the word for one of them."""
 KINDS = tuple(WORDS)
@@ -52,6 +54,7 @@ def kind_of(item: Any) -> str | None:
         "record_readers": RecordReader,
         "formats": Format,
         "examples": Example,
+        "codes": Code,
     }
     if Instrument in type(item).__mro__:
         return "instruments"

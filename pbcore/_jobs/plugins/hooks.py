@@ -8,6 +8,7 @@ from pbcore._jobs.files.foreign_tables import TableReader
 from pbcore._jobs.plugins.contributions import Command, Example, Format
 from pbcore._jobs.records.attachments import RecordReader
 from pbcore._jobs.stages.task import Task
+from pbcore._kernel.codes import Code
 from pbcore._kernel.influences.influence_model import InfluenceModel
 from pbcore._kernel.instruments.fluids import Fluid
 from pbcore._kernel.instruments.instrument import Instrument
@@ -64,6 +65,12 @@ def pbcore_record_readers() -> Iterable[RecordReader]:
 @_hookspec
 def pbcore_formats() -> Iterable[Format]:
     """Formats for `--report`."""
+    return ()
+
+
+@_hookspec
+def pbcore_codes() -> Iterable[Code]:
+    """The kinds of finding that the plugin warns of, for `accept` and for `pbcore findings`."""
     return ()
 
 

@@ -10,9 +10,10 @@ from pbcore._jobs.reading.recorded import RecordFile
 from pbcore._jobs.stages.results import Joined
 from pbcore._jobs.stages.standards import after_calibration
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.instruments.weights import WeightSet
-from pbcore._kernel.mistakes import Findings, Place, listed
+from pbcore._kernel.mistakes import Place, listed
 from pbcore._kernel.quantities.identities import Identities
 from pbcore._kernel.quantities.papers import Papers
 

@@ -11,8 +11,9 @@ from pbcore._jobs.reading.inputs.spreads import read_number
 from pbcore._jobs.reading.keys import flatten, read_options
 from pbcore._kernel import limits
 from pbcore._kernel.budgets.settings import MonteCarloSettings, Settings
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Option
-from pbcore._kernel.mistakes import Findings, Place, UnfitError, quoted
+from pbcore._kernel.mistakes import Place, UnfitError, quoted
 from pbcore._kernel.units.numerals import parse_measure
 from pbcore._kernel.units.parsing import parse_unit
 from pbcore._kernel.units.vocabulary import PRESSURE

@@ -9,8 +9,9 @@ from typing import Any
 from pbcore._jobs.files.dates import read_date
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.files.literals import name_of, plain_name
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Declaration, Option, is_required
-from pbcore._kernel.mistakes import Findings, Place, UnfitError, listed, nearest, quoted, unknown
+from pbcore._kernel.mistakes import Place, UnfitError, listed, nearest, quoted, unknown
 
 _WANTED = {str: "text in quotes", bool: "true or false", int: "a whole number", list: "a list"}
 

@@ -13,7 +13,8 @@ from pbcore._jobs.reading.keys import flatten, read_options
 from pbcore._jobs.reading.recorded import Records
 from pbcore._jobs.reading.shelf import Shelf
 from pbcore._kernel.classes import frozen
-from pbcore._kernel.mistakes import Findings, Place
+from pbcore._kernel.findings import Findings
+from pbcore._kernel.mistakes import Place
 from pbcore._kernel.quantities.ledger import Ledger
 
 

@@ -12,9 +12,10 @@ from pbcore._jobs.reading.order import CONDITIONS, Item, Sections, Turn, declare
 from pbcore._jobs.reading.recorded import Records
 from pbcore._jobs.stages.handover import Handover
 from pbcore._kernel.classes import define
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.instruments.weights import WeightSet
-from pbcore._kernel.mistakes import Findings, ReportedError, UnfitError, listed, quoted, unknown
+from pbcore._kernel.mistakes import ReportedError, UnfitError, listed, quoted, unknown
 from pbcore._kernel.quantities.quantity import Quantity
 
 _WORDS = {"weights": "weight set", "instruments": "instrument", "stages": "stage"}

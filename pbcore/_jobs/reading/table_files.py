@@ -15,8 +15,9 @@ from pbcore._jobs.tables.cells import NumberReader
 from pbcore._jobs.tables.schema import SPREADS, Schema
 from pbcore._jobs.tables.table_reader import Sheet, read_table
 from pbcore._kernel import limits
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input, Percentage
-from pbcore._kernel.mistakes import Findings, Place, ReportedError, UnfitError
+from pbcore._kernel.mistakes import Place, ReportedError, UnfitError
 from pbcore._kernel.units.parsing import parse_unit, si_name, usual_unit
 from pbcore._kernel.units.vocabulary import Unit
 

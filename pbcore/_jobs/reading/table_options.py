@@ -13,8 +13,9 @@ from pbcore._jobs.tables.schema import Schema
 from pbcore._jobs.tables.table_file import TableFile
 from pbcore._jobs.tables.words import direction_of
 from pbcore._kernel import limits
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Option
-from pbcore._kernel.mistakes import Findings, UnfitError, quoted, unknown
+from pbcore._kernel.mistakes import UnfitError, quoted, unknown
 
 _PLAIN_OPTIONS = (
     Option("file", "The table: CSV, TSV, xlsx, xlsm, xlsb, xls or ods"),

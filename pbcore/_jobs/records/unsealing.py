@@ -9,7 +9,8 @@ from pbcore._jobs.files.reader import File, decode
 from pbcore._jobs.records.fields import typed
 from pbcore._jobs.records.format import FORMAT, KIND, checksum
 from pbcore._jobs.records.migration import migrate
-from pbcore._kernel.mistakes import Findings, UnfitError
+from pbcore._kernel.findings import Findings
+from pbcore._kernel.mistakes import UnfitError
 
 
 def unsealed(file: File) -> dict[str, Any]:

@@ -25,11 +25,12 @@ from pbcore._jobs.stages.results import StageResult
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import CorrectionTable, Declaration, Input
 from pbcore._kernel.instruments.device import instrument_keys
 from pbcore._kernel.instruments.instrument import Instrument
 from pbcore._kernel.instruments.usual_keys import BAROMETER_HEAD, HEAD
-from pbcore._kernel.mistakes import Findings, Place, UnfitError, refusal
+from pbcore._kernel.mistakes import Place, UnfitError, refusal
 from pbcore._kernel.points.values import attribute_name
 
 _CONDITIONS = {declaration.name for declaration in CONDITIONS}

@@ -18,7 +18,8 @@ from pbcore._jobs.script.changes import RIVALS, set_key
 from pbcore._jobs.script.rebuilt import restated_keys
 from pbcore._jobs.script.translation import Translation, snapshot
 from pbcore._jobs.stages.results import Result
-from pbcore._kernel.mistakes import Findings, Place
+from pbcore._kernel.findings import Findings
+from pbcore._kernel.mistakes import Place
 from pbcore._kernel.quantities.papers import Standard
 from pbcore._kernel.quantities.stated import StatedValue
 

@@ -10,7 +10,8 @@ from pbcore._jobs.files.dates import read_date
 from pbcore._jobs.stages import assembly, standards
 from pbcore._jobs.stages.results import ChainLink, StageResult
 from pbcore._jobs.stages.task import Task
-from pbcore._kernel.mistakes import Findings, Place, UnfitError
+from pbcore._kernel.findings import Findings
+from pbcore._kernel.mistakes import Place, UnfitError
 
 
 class Chain:

@@ -14,6 +14,7 @@ from pbcore._kernel.budgets.display import Displayed
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.findings import Finding
 from pbcore._kernel.mistakes import unknown
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.papers import Papers, Standard
@@ -123,6 +124,7 @@ class StageResult(Displayed):
     The `state` of the item under test is "as-found", "as-left", "as-found-and-left" or empty.
     Stages that have a state and the same `serial` are about one item. `titles` names the inputs
     of its task and its models in words, by key. `environment` has the room's conditions.
+    `findings` are its own, and the doubts of all that it rests on.
     """
 
     name: str
@@ -149,6 +151,11 @@ class StageResult(Displayed):
     departure: str = attrs.field(default="", repr=False)
     titles: Mapping[str, str] = attrs.field(factory=dict, repr=False)
     environment: Sequence[Ambient] = attrs.field(default=(), repr=False)
+    findings: Sequence[Finding] = attrs.field(default=(), repr=False)
+
+    @property
+    def open_doubts(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.is_open_doubt]
 
     @property
     def is_draft(self) -> bool:
@@ -187,11 +194,13 @@ class Result(Displayed):
     `certificate` holds the job's particulars; it is None for what could never be a certificate.
     `certificate_files` has the content of each file that they name, by its key.
     `waiting` names the stages that have no result, as a table of readings is still blank.
+    `warnings` has the message of each of the `findings` that the lab has not accepted.
     """
 
     title: str
     stages: Mapping[str, StageResult]
     warnings: Sequence[str] = ()
+    findings: Sequence[Finding] = attrs.field(default=(), repr=False)
     versions: Mapping[str, str] = attrs.field(factory=dict, repr=False)
     files: Mapping[str, str] = attrs.field(factory=dict, repr=False)
     chain: Sequence[ChainLink] = attrs.field(default=(), repr=False)

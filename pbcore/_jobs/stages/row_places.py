@@ -20,4 +20,8 @@ class Rows:
         return f"{word}{'s' if len(numbers) > 1 else ''} {listed(numbers, 8)}"
 
     def place(self, index: int, key: str = "") -> Place:
-        return Place(self.file, key, self.name([index]))
+        return self.of([index], key)
+
+    def of(self, indices: Sequence[int], key: str = "") -> Place:
+        rows = tuple(dict.fromkeys(int(self.numbers[index]) for index in indices))
+        return Place(self.file, key, self.name(indices), rows)

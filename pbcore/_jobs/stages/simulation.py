@@ -18,7 +18,8 @@ from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.sampling import Recipe, Samples
 from pbcore._kernel.budgets.settings import MonteCarloSettings
 from pbcore._kernel.budgets.tally import Block, Tally, kept_fraction
-from pbcore._kernel.mistakes import Findings, InputError, Problem
+from pbcore._kernel.findings import Findings
+from pbcore._kernel.mistakes import InputError, Problem
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.quantities.ledger import Ledger
 

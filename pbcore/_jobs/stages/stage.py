@@ -14,9 +14,11 @@ from pbcore._jobs.stages.row_places import Rows
 from pbcore._jobs.stages.side_cautions import cautions_of
 from pbcore._jobs.stages.task_sources import TaskSources
 from pbcore._kernel.classes import define
+from pbcore._kernel.codes import PLUGIN_WARNING, Code
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.influences.influence_model import Modelled
 from pbcore._kernel.instruments.side import Side
-from pbcore._kernel.mistakes import Findings, InputError, Place, Problem
+from pbcore._kernel.mistakes import InputError, Place, Problem
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.numbers.gradient import Gradient
 from pbcore._kernel.points.arithmetic import PLAIN, Arithmetic, Gradients
@@ -190,9 +192,16 @@ class Stage:
             0.0, parse_unit("Pa"), (Component(source, float(constant), float(relative)),)
         )
 
-    def warn(self, message: str, key: str = "", points: Sequence[int] = ()) -> None:
+    def warn(
+        self,
+        message: str,
+        key: str = "",
+        points: Sequence[int] = (),
+        *,
+        code: Code = PLUGIN_WARNING,
+    ) -> None:
         """Warn about the stage, one of its keys, or some of its points."""
-        self.findings.warn(self._where(key, points), message)
+        self.findings.warn(self._where(key, points), message, code)
 
     def refusal(self, message: str, key: str = "", points: Sequence[int] = ()) -> InputError:
         """The error to raise for a mistake in the stage, one of its keys, or some of its points."""
@@ -207,7 +216,8 @@ class Stage:
             if where and caution.fatal:
                 raise self.refusal(caution.message, points=where)
             if where:
-                self.warn(caution.message, points=where if len(where) < len(self.rows) else ())
+                rows = where if len(where) < len(self.rows) else ()
+                self.warn(caution.message, points=rows, code=caution.code)
 
     @property
     def identity(self) -> str:
@@ -245,7 +255,7 @@ class Stage:
 
     def _where(self, key: str, points: Sequence[int]) -> Place:
         if len(points) and len(self.rows) > 1:
-            return Place(self.row_places.file, key, self.row_places.name(points))
+            return self.row_places.of(points, key)
         return self.place / key if key else self.place
 
 

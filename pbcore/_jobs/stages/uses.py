@@ -81,9 +81,9 @@ def _review_influence(stage: Stage, feed: Modelled, point: Point) -> None:
         if where and caution.fatal:
             raise stage.refusal(caution.message, feed.key, where)
         if where and isinstance(about, Reading):
-            stage.findings.warn(about.quantity.place, caution.message)
+            stage.findings.warn(about.quantity.place, caution.message, caution.code)
         elif where:
-            stage.warn(caution.message, feed.key, where)
+            stage.warn(caution.message, feed.key, where, code=caution.code)
 
 
 def warn_of_instruments(stage: Stage) -> None:

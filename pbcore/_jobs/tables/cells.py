@@ -14,7 +14,8 @@ from pbcore._jobs.tables.grid import BLOCK_ROWS, Cells
 from pbcore._jobs.tables.schema import REMARKS
 from pbcore._jobs.tables.words import blank_cell, broken_cell, is_error, is_nothing
 from pbcore._kernel import limits
-from pbcore._kernel.mistakes import Findings, Place, ReportedError, UnfitError, quoted
+from pbcore._kernel.findings import Findings
+from pbcore._kernel.mistakes import Place, ReportedError, UnfitError, quoted
 from pbcore._kernel.units.numerals import Numeral, bounded, split_numeral
 
 if TYPE_CHECKING:

@@ -16,7 +16,8 @@ from pbcore._jobs.tables.subheadings import names_series, units_in
 from pbcore._jobs.tables.table_file import TableFile
 from pbcore._jobs.tables.words import is_unit, text_of
 from pbcore._kernel.classes import frozen
-from pbcore._kernel.mistakes import Findings, Place, UnfitError, listed, quoted
+from pbcore._kernel.findings import Findings
+from pbcore._kernel.mistakes import Place, UnfitError, listed, quoted
 
 REMARK_NAMES = {"remark", "remarks", "comment", "comments", "note", "notes"}
 _SUBHEADING_ROWS = 3

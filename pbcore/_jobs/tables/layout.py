@@ -24,7 +24,8 @@ from pbcore._jobs.tables.surroundings import check_surroundings
 from pbcore._jobs.tables.table_file import TableFile
 from pbcore._kernel import limits
 from pbcore._kernel.classes import frozen
-from pbcore._kernel.mistakes import Findings, UnfitError
+from pbcore._kernel.findings import Findings
+from pbcore._kernel.mistakes import UnfitError
 
 
 @frozen

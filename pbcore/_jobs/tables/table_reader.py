@@ -22,7 +22,8 @@ from pbcore._jobs.tables.schema import Schema
 from pbcore._jobs.tables.table_file import TableFile
 from pbcore._kernel import limits
 from pbcore._kernel.classes import frozen
-from pbcore._kernel.mistakes import Findings, Place, UnfitError, WaitingError, listed, unknown
+from pbcore._kernel.findings import Findings
+from pbcore._kernel.mistakes import Place, UnfitError, WaitingError, listed, unknown
 
 
 @frozen

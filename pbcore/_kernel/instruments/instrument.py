@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Protocol, runtime_checkable
 import attrs
 
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.codes import PLUGIN_WARNING, Code
 from pbcore._kernel.instruments.declarations import Declaration
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.points.values import Values
@@ -22,6 +23,7 @@ class Caution:
     message: str
     fatal: bool = attrs.field(default=False, kw_only=True)
     key: str = attrs.field(default="", kw_only=True)
+    code: Code = attrs.field(default=PLUGIN_WARNING, kw_only=True)
 
 
 class Setup(Protocol):
@@ -63,7 +65,7 @@ class Setup(Protocol):
     def refuse(self, key: str, message: str) -> None:
         """Report a mistake at this key."""
 
-    def warn(self, key: str, message: str) -> None:
+    def warn(self, key: str, message: str, *, code: Code = PLUGIN_WARNING) -> None:
         """Warn about this key."""
 
 

@@ -10,10 +10,11 @@ from pbcore._jobs.reading.inputs.usage import Use
 from pbcore._jobs.reading.keys import read_option
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.order import declared_name
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.instruments.usual_keys import WEIGHTS
 from pbcore._kernel.instruments.weights import Piece, WeightSet
-from pbcore._kernel.mistakes import Findings, Place, UnfitError
+from pbcore._kernel.mistakes import Place, UnfitError
 
 
 def read_own_parts(

@@ -10,8 +10,8 @@ from pbcore._jobs.files.foreign_tables import TableRequest
 from pbcore._jobs.files.reader import Reader
 from pbcore._jobs.reading.keys import read_option
 from pbcore._kernel import limits
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Option
-from pbcore._kernel.mistakes import Findings
 from pbcore._kernel.quantities.identities import Owner
 from pbcore._kernel.quantities.papers import Papers
 

@@ -15,8 +15,9 @@ from pbcore._jobs.reading.table_files import SheetColumns, open_table
 from pbcore._jobs.tables.schema import Schema
 from pbcore._jobs.tables.words import broken_cell, is_error
 from pbcore._kernel import limits
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input
-from pbcore._kernel.mistakes import Findings, Place, UnfitError
+from pbcore._kernel.mistakes import Place, UnfitError
 
 
 def certificate_pieces(

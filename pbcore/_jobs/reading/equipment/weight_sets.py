@@ -13,10 +13,11 @@ from pbcore._jobs.reading.inputs.quantity_reader import QuantityReader
 from pbcore._jobs.reading.inputs.usage import Use
 from pbcore._jobs.reading.keys import flatten, read_options
 from pbcore._kernel import limits
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input, Option
 from pbcore._kernel.instruments.usual_keys import GRAVITY
 from pbcore._kernel.instruments.weights import BASES, MARKED, Piece, WeightSet
-from pbcore._kernel.mistakes import Findings, ReportedError, UnfitError
+from pbcore._kernel.mistakes import ReportedError, UnfitError
 from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.units.parsing import parse_unit
 

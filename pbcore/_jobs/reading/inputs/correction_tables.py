@@ -12,8 +12,9 @@ from pbcore._jobs.reading.table_files import SheetColumns, open_table
 from pbcore._jobs.tables.schema import Schema
 from pbcore._kernel import limits
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input
-from pbcore._kernel.mistakes import Findings, Place, UnfitError
+from pbcore._kernel.mistakes import Place, UnfitError
 from pbcore._kernel.quantities.piecewise import Piecewise
 from pbcore._kernel.quantities.quantity import Corrections
 from pbcore._kernel.units.parsing import parse_unit, si_name

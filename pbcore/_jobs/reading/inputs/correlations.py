@@ -10,7 +10,8 @@ from pbcore._jobs.reading.inputs.spreads import read_number
 from pbcore._jobs.reading.keys import flatten
 from pbcore._kernel import limits
 from pbcore._kernel.classes import define
-from pbcore._kernel.mistakes import Findings, UnfitError, listed, nearest
+from pbcore._kernel.findings import Findings
+from pbcore._kernel.mistakes import UnfitError, listed, nearest
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.sources import Source
 

@@ -6,9 +6,10 @@ from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading.keys import flatten, read_option, read_options
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.influences.influence_model import InfluenceModel
 from pbcore._kernel.instruments.declarations import Input, Option
-from pbcore._kernel.mistakes import Findings, UnfitError
+from pbcore._kernel.mistakes import UnfitError
 from pbcore._kernel.points.feeds import Constant
 from pbcore._kernel.points.point import Feed
 from pbcore._kernel.units.parsing import kind_of, parse_unit

@@ -23,8 +23,9 @@ from pbcore._jobs.reading.inputs.spreads import FLAGS, SPREAD_KEYS, Spread, spre
 from pbcore._jobs.reading.inputs.usage import Use
 from pbcore._jobs.reading.keys import flatten
 from pbcore._kernel.classes import define
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input
-from pbcore._kernel.mistakes import Findings, ReportedError, UnfitError
+from pbcore._kernel.mistakes import ReportedError, UnfitError
 from pbcore._kernel.quantities.identities import Owner
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.quantity import Component, Corrections, Quantity

@@ -20,10 +20,11 @@ from pbcore._jobs.reading.inputs.usage import CONSTANT, ObjectSerial, Use
 from pbcore._jobs.reading.keys import missing
 from pbcore._jobs.reading.shelf import Shelf
 from pbcore._kernel.classes import define
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.influences.influence_model import Modelled
 from pbcore._kernel.influences.linearised import linearised, plain_point
 from pbcore._kernel.instruments.declarations import Input, is_required
-from pbcore._kernel.mistakes import Findings, Place, ReportedError, UnfitError, quoted
+from pbcore._kernel.mistakes import Place, ReportedError, UnfitError, quoted
 from pbcore._kernel.points.feeds import Constant, Missing, Reading
 from pbcore._kernel.points.point import Feed
 from pbcore._kernel.points.values import Values

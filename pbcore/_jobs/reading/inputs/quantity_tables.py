@@ -10,8 +10,9 @@ from pbcore._jobs.reading.inputs import plausibility
 from pbcore._jobs.reading.inputs.specifications import without_basis
 from pbcore._jobs.reading.inputs.spreads import SPREAD_KEYS, Spread, read_spread
 from pbcore._jobs.reading.keys import flatten
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input
-from pbcore._kernel.mistakes import Findings, Place, UnfitError
+from pbcore._kernel.mistakes import Place, UnfitError
 from pbcore._kernel.units.numerals import parse_measure
 from pbcore._kernel.units.parsing import parse_unit, si_name
 from pbcore._kernel.units.vocabulary import RATIO, TEMPERATURE, Unit

@@ -7,8 +7,9 @@ import numpy as np
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs import plausibility
 from pbcore._jobs.reading.keys import flatten
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input
-from pbcore._kernel.mistakes import Findings, Place, UnfitError
+from pbcore._kernel.mistakes import Place, UnfitError
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.units.numerals import parse_measure

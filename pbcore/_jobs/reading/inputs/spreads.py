@@ -10,8 +10,9 @@ import numpy as np
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs.specifications import read_size
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input, Percentage
-from pbcore._kernel.mistakes import Findings, UnfitError, listed, quoted
+from pbcore._kernel.mistakes import UnfitError, listed, quoted
 from pbcore._kernel.quantities.piecewise import Piecewise
 from pbcore._kernel.quantities.sources import HALF_WIDTHS
 from pbcore._kernel.units.numerals import parse_measure

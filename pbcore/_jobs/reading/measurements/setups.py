@@ -5,6 +5,7 @@ from typing import Any
 
 from pbcore._jobs.reading.measurements.stage_entries import StageEntries
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.codes import PLUGIN_WARNING, Code
 from pbcore._kernel.influences.influence_model import Modelled
 from pbcore._kernel.instruments.declarations import Role
 from pbcore._kernel.instruments.device import Device
@@ -78,8 +79,8 @@ class StageSetup:
     def refuse(self, key: str, message: str) -> None:
         self._readings.lab.findings.refuse(self._place(key), message)
 
-    def warn(self, key: str, message: str) -> None:
-        self._readings.lab.findings.warn(self._place(key), message)
+    def warn(self, key: str, message: str, *, code: Code = PLUGIN_WARNING) -> None:
+        self._readings.lab.findings.warn(self._place(key), message, code)
 
     def _is_reading(self, key: str) -> bool:
         return any(declaration.name == key for declaration in self._device.model.readings)

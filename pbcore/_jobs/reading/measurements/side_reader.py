@@ -16,6 +16,7 @@ from pbcore._jobs.reading.measurements.setups import StageSetup
 from pbcore._jobs.reading.measurements.stage_entries import StageEntries
 from pbcore._jobs.reading.measurements.stage_loads import read_loads
 from pbcore._jobs.reading.measurements.stage_models import modelled_terms
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import (
     CorrectionTable,
     Declaration,
@@ -27,7 +28,6 @@ from pbcore._kernel.instruments.device import Device, instrument_keys, parts_in,
 from pbcore._kernel.instruments.side import PartFeed, Side
 from pbcore._kernel.instruments.usual_keys import BAROMETER_HEAD, HEAD
 from pbcore._kernel.instruments.weights import WeightSet
-from pbcore._kernel.mistakes import Findings
 from pbcore._kernel.points.feeds import Constant, Listed, Missing, Reading, quantities_of
 from pbcore._kernel.points.point import Feed
 from pbcore._kernel.points.values import attribute_name

@@ -1,0 +1,1 @@
+"""The kinds of finding that reading a table gives."""
