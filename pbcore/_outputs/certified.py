@@ -7,6 +7,7 @@ from pbcore._jobs.files.dates import read_date
 from pbcore._jobs.reading.job_settings import CERTIFICATE_SETTINGS
 from pbcore._jobs.stages.results import Result, StageResult
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.findings import Finding
 from pbcore._kernel.mistakes import UnfitError
 
 _NEEDED = (
@@ -43,8 +44,35 @@ class Certified:
         return _calibrates(self.stage)
 
     @property
+    def draft_reasons(self) -> list[str]:
+        """Why it may not be issued, in whole sentences that each end with the cure."""
+        reasons = [
+            f'The certificate lacks "{key}". Add it under [certificate].'
+            for key in self.missing
+            if key.removesuffix(".description") not in self.unnamed
+        ]
+        reasons += [
+            f"The certificate cannot name the standard {key}. Give it a description, a serial or "
+            "a certificate."
+            for key in self.unnamed
+        ]
+        reasons += [
+            f'The standard {standard.key} {standard.lapse}. Say why in the stage "{stage.name}", '
+            'as in departure = "...".'
+            for stage in self.stages
+            for standard in stage.standards
+            if standard.lapse and not standard.departure
+        ]
+        return reasons
+
+    @property
     def is_draft(self) -> bool:
-        return bool(self.missing) or any(stage.is_draft for stage in self.stages)
+        return bool(self.draft_reasons)
+
+    @property
+    def open_doubts(self) -> list[Finding]:
+        """Those of its stages and of all that they rest on, which the lab has not accepted."""
+        return list(dict.fromkeys(doubt for stage in self.stages for doubt in stage.open_doubts))
 
     @property
     def texts(self) -> dict[str, str]:
