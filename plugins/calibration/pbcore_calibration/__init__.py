@@ -1,12 +1,13 @@
 """Cross-floats, fits, gauge calibration, comparison and drift."""
 
-from pbcore.plugin import Example, Instrument, Task, hookimpl
+from pbcore.plugin import Code, Example, Instrument, Task, hookimpl
 from pbcore_calibration._areas.area_fit import AreaFitTask
 from pbcore_calibration._areas.cross_float import CrossFloatTask
 from pbcore_calibration._areas.elastic import ElasticDistortionTask
 from pbcore_calibration._comparisons.compare import CompareTask
 from pbcore_calibration._comparisons.drift import DriftTask
 from pbcore_calibration._examples import EXAMPLES
+from pbcore_calibration._gauges import codes as gauge_codes
 from pbcore_calibration._gauges.calibrated_gauge import CalibratedGauge
 from pbcore_calibration._gauges.gauge import GaugeTask
 from pbcore_calibration._reference_gauge import ReferenceGauge
@@ -27,3 +28,8 @@ def pbcore_instruments() -> list[Instrument]:
 @hookimpl
 def pbcore_examples() -> list[Example]:
     return EXAMPLES
+
+
+@hookimpl
+def pbcore_codes() -> list[Code]:
+    return [*gauge_codes.CODES]

@@ -1,0 +1,89 @@
+"""The kinds of finding in a gauge's calibration, and in its later use."""
+
+from pbcore.plugin import Code
+
+UNKNOWN_STATE = Code(
+    "unknown-state",
+    "A column `state` does not say as found or as left, so it is not used.",
+    "Write `as-found` or `as-left` in it, or list the column under `ignore`.",
+    doubt=False,
+)
+LOG_NOT_AVERAGED = Code(
+    "log-not-averaged",
+    "The column `point` has blank cells, so each row counts as a reading of its own.",
+    "If the table is a log, give every row the label of its point.",
+    doubt=False,
+)
+UNSTEADY_POINT = Code(
+    "unsteady-point",
+    "Rows with one label in the column `point` are averaged, but they are at different pressures.",
+    "Give each pressure its own label, or list the column under `ignore`.",
+)
+LIQUID_IN_VENTED_LINE = Code(
+    "liquid-in-vented-line",
+    "A vented line counts as zero pressure, but liquid that stays in it presses on the gauge.",
+    "Drain the line for the zero readings, or leave them out with `exclude`.",
+)
+GROSS_ERROR = Code(
+    "gross-error",
+    "A gauge's error is over a fifth of the highest pressure. Often a unit or a load is wrong.",
+    "Check the units, the loads and the readings.",
+)
+OUTLYING_READING = Code(
+    "outlying-reading",
+    "A gauge's reading differs from its repeats by over ten times what is usual for that gauge.",
+    "Correct the reading if it was mistyped, or leave it out with `exclude`.",
+)
+VERDICT_AGAINST_FIT = Code(
+    "verdict-against-fit",
+    "A transducer is judged against its own fitted line, so no error of zero or span can fail it.",
+    "State its nominal output in `output.low` and `output.high`.",
+)
+ZERO_NOT_READ = Code(
+    "zero-not-read",
+    "A gauge's calibration subtracted its zero, but the gauge is used without a zero reading.",
+    "Give what it showed at zero pressure as `zero`, beside its `reading`.",
+)
+TWO_POINT_CALIBRATION = Code(
+    "two-point-calibration",
+    "A gauge is used after a calibration at two pressures, which shows no non-linearity.",
+    "Calibrate it at more pressures, or add a term for its non-linearity.",
+)
+CALIBRATED_AS_FOUND = Code(
+    "calibrated-as-found",
+    "A gauge is corrected by its calibration as found, which no longer holds after an adjustment.",
+    "Use the stage that has the gauge as left. If it was not adjusted, state `as-found-and-left`.",
+)
+CORRECTED_TWICE = Code(
+    "corrected-twice",
+    "A reference gauge has a table of `corrections`, and its readings have a `correction` too.",
+    "Remove one of them, if both come from the same certificate.",
+)
+NOT_SHOWN = {
+    figure: Code(
+        f"{figure.replace('_', '-')}-not-shown",
+        f"A gauge's series do not show its {figure.replace('_', ' ')}, so U lacks it.",
+        f"Add {readings}, or state a `{figure}` that is known from an earlier study.",
+    )
+    for figure, readings in {
+        "repeatability": "a second series in one direction",
+        "reproducibility": "a series in the same direction for each mounting",
+        "hysteresis": "a falling series",
+        "zero_error": "zero readings before and after a cycle",
+    }.items()
+}
+
+CODES = [
+    UNKNOWN_STATE,
+    LOG_NOT_AVERAGED,
+    UNSTEADY_POINT,
+    LIQUID_IN_VENTED_LINE,
+    GROSS_ERROR,
+    OUTLYING_READING,
+    VERDICT_AGAINST_FIT,
+    ZERO_NOT_READ,
+    TWO_POINT_CALIBRATION,
+    CALIBRATED_AS_FOUND,
+    CORRECTED_TWICE,
+    *NOT_SHOWN.values(),
+]
