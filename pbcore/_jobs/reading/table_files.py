@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -22,11 +23,15 @@ from pbcore._kernel.units.parsing import parse_unit, si_name, usual_unit
 from pbcore._kernel.units.vocabulary import Unit
 
 
-def open_table(entry: Entry, schema: Schema, reader: Reader, findings: Findings) -> "SheetColumns":
-    """The table that `entry` names."""
+def open_table(
+    entry: Entry, schema: Schema, reader: Reader, findings: Findings, excluded: Collection[int] = ()
+) -> "SheetColumns":
+    """The table that `entry` names. No doubt is cast on the rows that its stage has `excluded`."""
     wanted = read_table_file(entry, schema, findings)
     key = entry.place.key
-    return SheetColumns(key, read_table(key, wanted, schema, reader, findings), findings)
+    sheet = read_table(key, wanted, schema, reader, findings)
+    sheet.doubts.warn(findings, excluded)
+    return SheetColumns(key, sheet, findings)
 
 
 class SheetColumns:

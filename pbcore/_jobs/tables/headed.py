@@ -11,6 +11,7 @@ from pbcore._jobs.tables.cell_kinds import Cell
 from pbcore._jobs.tables.grid import BLANK, Cells, Grid
 from pbcore._jobs.tables.headers import Heading, Vocabulary, folded, same_unit, split_coverage
 from pbcore._jobs.tables.heading_rows import HeadingRows, find_by_letters, find_headings
+from pbcore._jobs.tables.row_doubts import RowDoubts
 from pbcore._jobs.tables.schema import NO_UNIT, REMARKS, Schema
 from pbcore._jobs.tables.subheadings import names_series, units_in
 from pbcore._jobs.tables.table_file import TableFile
@@ -36,6 +37,7 @@ class Headed:
     start: int
     headings: Mapping[int, Heading]
     ignored: frozenset[int]
+    doubts: RowDoubts
 
     @property
     def schema(self) -> Schema:
@@ -118,9 +120,8 @@ def settle_headings(
         elif _is_left_empty(heading, grid.columns[column], found.last + 1):
             headings[column] = Heading(heading.text, heading.name, heading.unit)
             findings.warn(Place(name, heading.text), "this column is empty, and is not used")
-    table = Headed(
-        name, grid, wanted, vocabulary, findings, found.first, found.last + 1, headings, ignored
-    )
+    top, start, doubts = found.first, found.last + 1, RowDoubts(name, wanted)
+    table = Headed(name, grid, wanted, vocabulary, findings, top, start, headings, ignored, doubts)
     if not table.read:
         raise UnfitError(f'"{name}" has no column left to read; check "columns" and "ignore"')
     return _with_subheadings(table)

@@ -13,6 +13,7 @@ from pbcore._jobs.tables.fill_down import filled_down
 from pbcore._jobs.tables.grid import Grid
 from pbcore._jobs.tables.headed import Headed, settle_headings
 from pbcore._jobs.tables.headers import Vocabulary
+from pbcore._jobs.tables.row_doubts import RowDoubts
 from pbcore._jobs.tables.rows import Rows
 from pbcore._jobs.tables.schema import DIRECTION
 from pbcore._jobs.tables.second_tables import refuse_second_table
@@ -38,6 +39,7 @@ class Layout:
     """From the headings to the last reading."""
     skipped: Sequence[int]
     """The rows within it that hold something, and are neither headings nor readings."""
+    doubts: RowDoubts
 
 
 def lay_out(
@@ -70,7 +72,7 @@ def lay_out(
     used = [column for column, heading in table.headings.items() if heading.key is not None]
     used += [*sources.values(), *(min(grid.row(index)) for index in directions)]
     area = table.area(table.top if wanted.heading else rows.first, rows.last, used)
-    return Layout(_frugal(numbers), columns, area, grid.rows[skipped].tolist())
+    return Layout(_frugal(numbers), columns, area, grid.rows[skipped].tolist(), table.doubts)
 
 
 def _refuse_far_corner(table: Headed) -> None:

@@ -18,6 +18,7 @@ from pbcore._jobs.tables.headed import lettered
 from pbcore._jobs.tables.headers import Vocabulary
 from pbcore._jobs.tables.heading_rows import find_headings
 from pbcore._jobs.tables.layout import lay_out
+from pbcore._jobs.tables.row_doubts import RowDoubts
 from pbcore._jobs.tables.schema import Schema
 from pbcore._jobs.tables.table_file import TableFile
 from pbcore._kernel import limits
@@ -39,6 +40,7 @@ class Sheet:
     skipped: Sequence[int]
     separator: str
     decimal: str | None
+    doubts: RowDoubts
 
 
 def read_table(
@@ -80,6 +82,7 @@ def read_table(
         layout.skipped,
         grid.separator,
         wanted.decimal,
+        layout.doubts,
     )
 
 

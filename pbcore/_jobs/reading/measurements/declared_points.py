@@ -1,8 +1,10 @@
 """A stage's points, read against the keys that its task and its instruments declare."""
 
+import contextlib
 from collections.abc import Mapping
 
 from pbcore._jobs.files.entries import Entry
+from pbcore._jobs.reading.keys import read_option
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.measurements.point_columns import Points
 from pbcore._jobs.reading.measurements.stage_loads import load_names
@@ -44,7 +46,8 @@ def points_of(
                 sweep = found.pop(key)
                 with lab.findings.all_or_nothing(), lab.findings.at(sweep.place):
                     points = sweep_points(key, sweep, declaration, lab)
-        read = read_points(points, entry.place, schema_of(declarations, devices), lab)
+        schema, excluded = schema_of(declarations, devices), excluded_rows(found, declarations)
+        read = read_points(points, entry.place, schema, lab, excluded)
         replaced = [key for key in read.keys if (entry.place / key).key in lab.replaced_columns]
         for key in filter(read.states_uncertainty, replaced):
             lab.findings.warn(
@@ -60,6 +63,15 @@ def points_of(
         return read
     check_stated_keys(found, declarations, devices, lab)
     raise ReportedError
+
+
+def excluded_rows(found: Mapping[str, Entry], declarations: Mapping[str, Declaration]) -> set[int]:
+    """The rows that a task's option `exclude` names. A mistake in it is told with the options."""
+    option, entry = declarations.get("exclude"), found.get("exclude")
+    if entry and isinstance(option, Option) and option.type is list:
+        with contextlib.suppress(UnfitError):
+            return {int(row) for row in read_option(entry.raw, option) if row.isdecimal()}
+    return set()
 
 
 def _is_left_blank(declaration: Declaration | None, points: Points) -> bool:

@@ -1,7 +1,7 @@
 """A stage's points as the rows of a table file."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,8 +22,8 @@ from pbcore._kernel.units.vocabulary import Unit
 
 
 class SheetPoints:
-    def __init__(self, entry: Entry, schema: Schema, lab: Lab) -> None:
-        columns = open_table(entry, schema, lab.reader, lab.findings)
+    def __init__(self, entry: Entry, schema: Schema, lab: Lab, excluded: Collection[int]) -> None:
+        columns = open_table(entry, schema, lab.reader, lab.findings, excluded)
         self._entry, self._columns, self._lab = entry, columns, lab
         sheet = columns.sheet
         self.rows = Rows(sheet.name, "", sheet.rows)

@@ -1,7 +1,7 @@
 """A stage's points: rows of a table file, inline tables, or a sweep."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -21,7 +21,9 @@ from pbcore._kernel.instruments.declarations import Declaration, Input
 from pbcore._kernel.mistakes import Place, UnfitError, quoted
 
 
-def read_points(entry: Entry | None, stage: Place, schema: Schema, lab: Lab) -> Points:
+def read_points(
+    entry: Entry | None, stage: Place, schema: Schema, lab: Lab, excluded: Collection[int]
+) -> Points:
     keys = schema.keys
     if entry is None:
         return _InlinePoints(Entry([{}], stage, lab.reader.folder), keys, lab)
@@ -29,7 +31,7 @@ def read_points(entry: Entry | None, stage: Place, schema: Schema, lab: Lab) -> 
         return _InlinePoints(entry, keys, lab)
     from pbcore._jobs.reading.measurements.sheet_points import SheetPoints
 
-    return SheetPoints(entry, schema, lab)
+    return SheetPoints(entry, schema, lab, excluded)
 
 
 def is_sweep(raw: object) -> bool:
