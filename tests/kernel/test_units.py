@@ -292,3 +292,41 @@ SYMBOLS = st.builds(str.__add__, st.sampled_from(["1", *UNITS]), st.sampled_from
 def test_a_unit_in_symbols_is_not_respelled_even_beside_one_that_is(expression):
     assert respelled(expression) == expression
     assert respelled(f"{expression}/lbs") == f"{expression}/lb"
+
+
+@pytest.mark.parametrize(
+    ("text", "pascals", "sense"),
+    [
+        ("bar a", 1e5, "absolute"),
+        ("kPa abs", 1e3, "absolute"),
+        ("mbar (abs.)", 100, "absolute"),
+        ("Torr absolute", 101325 / 760, "absolute"),
+        ("MPa G", 1e6, "gauge"),
+        ("bar rel.", 1e5, "gauge"),
+        ("kg/cm2 gauge", 98066.5, "gauge"),
+        ("x100 kPa", 1e5, ""),
+        ("× 0,1 MPa g", 1e5, "gauge"),
+        ("10⁵ Pa", 1e5, ""),
+        ("x10^-3 mbar", 0.1, ""),
+    ],
+)
+def test_a_pressure_with_its_sense_or_a_multiplier(text, pascals, sense):
+    unit = parse_unit(text)
+    assert (unit.factor, unit.sense) == (approx(pascals, 1e-12), sense)
+    assert parse_unit(unit.text).factor == approx(pascals, 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [("1 kg + 2.4 mg", 1.0000024), ("2kg−1,1mg", 1.9999989), ("20 degC + 50 mK", 20.05)],
+)
+def test_a_nominal_value_with_its_deviation(text, number):
+    assert parse_measure(text)[0] == number
+
+
+@pytest.mark.parametrize(
+    "text", ["-1 bar - 0 bar", "500 g - 2 kg", "1 kg + 2", "1 kg + 2 mm", "1 kg + 2,400 mg"]
+)
+def test_what_is_no_sum(text):
+    with pytest.raises(UnfitError):
+        parse_measure(text)

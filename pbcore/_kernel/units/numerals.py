@@ -2,13 +2,14 @@
 
 import functools
 import re
+from collections.abc import Callable
 
 from pbcore._kernel import limits
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError, quoted
 from pbcore._kernel.units.parsing import parse_unit
 from pbcore._kernel.units.spellings import plain_text
-from pbcore._kernel.units.vocabulary import Unit
+from pbcore._kernel.units.vocabulary import RATIO, UNITS, Unit
 
 # A space joins digits only as in "3 426.3" or "6.162 52", and never before the 1 of "1/K".
 _NUMERAL = re.compile(
@@ -18,6 +19,7 @@ _NUMERAL = re.compile(
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _WHOLE = re.compile(r"[0-9]*|[1-9][0-9]{0,2}([ .,'’_])[0-9]{3}(?:\1[0-9]{3})*")
 _FRACTION = re.compile(r"[0-9]*|(?:[0-9]{3}[ _])+[0-9]{1,4}")
+_ADDED = re.compile(r"(?P<unit>.*?) ?(?P<added>[-+] ?[.,]?[0-9].*)")
 _UNGROUPED = str.maketrans("", "", " .,'’_")
 
 
@@ -82,6 +84,30 @@ def split_numeral(text: str) -> tuple[Numeral, str]:
     return numeral, rest
 
 
+def summed(
+    number: float, rest: str, read: Callable[[Numeral], float], implied: str = ""
+) -> tuple[float, str]:
+    """A number and its unit, with any part that `rest` adds, as in "1 kg + 2.4 mg".
+
+    `implied` is the unit of a first part that has none. What is no such sum comes back as it was.
+    """
+    if (found := _ADDED.fullmatch(rest)) is None:
+        return number, rest
+    text = found["unit"] or implied
+    try:
+        numeral, tail = split_numeral(found["added"])
+        unit, added = parse_unit(text), parse_unit(tail)
+    except UnfitError:
+        return number, rest
+    is_range = numeral.sign == "-" and unit == added and unit.dimension != UNITS["kg"].dimension
+    if is_range or unit.dimension != added.dimension or unit.dimension == RATIO:
+        return number, rest
+    part = read(numeral) * added.factor / unit.factor
+    if part < -0.1 * abs(number):  # As in "500 g - 2 kg", which is a range too.
+        return number, rest
+    return float(f"{number + part:.15g}"), text
+
+
 def parse_measure(found: object) -> tuple[float, Unit]:
     """A number and its unit, from a job file. The number is not yet in SI.
 
@@ -101,6 +127,11 @@ def parse_measure(found: object) -> tuple[float, Unit]:
 @functools.lru_cache(maxsize=512)
 def _parse_text(text: str) -> tuple[float, Unit]:
     numeral, rest = split_numeral(text)
+    number, unit = summed(_as_typed(numeral), rest, _as_typed)
+    return number, parse_unit(unit)
+
+
+def _as_typed(numeral: Numeral) -> float:
     if numeral.either_way and numeral.mark == ",":
         raise UnfitError(f"{numeral.ambiguity()}; write the one that you mean")
-    return numeral.read(numeral.mark), parse_unit(rest)
+    return numeral.read(numeral.mark)

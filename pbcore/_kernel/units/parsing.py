@@ -1,6 +1,7 @@
 """Reading a unit expression such as `kgf/cm²` or `ppm/°C`."""
 
 import functools
+import math
 import re
 
 import attrs
@@ -28,7 +29,15 @@ _TOKEN = re.compile(
     r"(?:(?P<close>\))|(?P<symbol>(?:[^\W\d_]|%)+(?:2[Oo])?(?:@(?i:[\d.,]+[CF]|conv))?))"
     r"(?:(?:\s*\^\s*)?(?P<power>[-+]?\d+))?)"
 )
-_SENSE = re.compile(r"(.+?) ?\(([ag])\)|(.+/ ?cm\^?2) ?([ag])", re.IGNORECASE)
+_SENSE = re.compile(
+    r"(.+?)[ ,_-]*\(?(abs(?:olute?)?|gauge|gage|rel(?:ative?)?)\.?\)?"
+    r"|(.+?) ?\(([ag])\)|(.+/ ?cm\^?2)([ag])|(.+?)[ _-]([ag])",
+    re.IGNORECASE,
+)
+_MULTIPLIER = re.compile(
+    r"(?:(?:[x×*·] ?)?10\^(?P<power>[-+]?\d\d?)|[xX×*·] ?(?P<number>10{1,9}|0[.,]0{0,8}1))"
+    r" ?(?P<unit>(?:[^\W\d]|[°%/]).*)"
+)
 _WEIGHTS_PER_AREA = (("kg", "cm"), ("kg", "mm"), ("lb", "in"))
 
 
@@ -43,13 +52,43 @@ def parse_unit(text: str) -> Unit:
     """
     if len(text) > limits.QUANTITY_CHARACTERS:
         raise UnfitError(f"a unit may have {limits.QUANTITY_CHARACTERS} characters at most")
-    expression = respelled(text)
-    if marked := _SENSE.fullmatch(expression):
-        bare, letter = filter(None, marked.groups())
+    multiplier, expression = split_multiplier(text)
+    if multiplier != 1:
+        unit = parse_unit(expression)
+        shown = f"x10^{round(math.log10(multiplier))} {unit.text}"
+        return attrs.evolve(unit, text=shown, factor=multiplier * unit.factor)
+    expression = respelled(expression)
+    return _with_sense(expression, text) or _product(_as_forces(_factors(expression, text)), text)
+
+
+def split_multiplier(text: str) -> tuple[float, str]:
+    """The power of ten before a unit, as a dial or a heading shows it, and that unit.
+
+    A plain number is none, since "(10 bar)" in a heading is more often a range.
+
+    >>> split_multiplier("x100 kPa"), split_multiplier("10⁵ Pa"), split_multiplier("10 bar")
+    ((100.0, 'kPa'), (100000.0, 'Pa'), (1.0, '10 bar'))
+    """
+    found = _MULTIPLIER.fullmatch(plain_text(text)) if "1" in text else None
+    if found is None:
+        return 1.0, text
+    number = f"1e{found['power']}" if found["power"] else found["number"].replace(",", ".")
+    return float(number), re.sub("^/", "1/", found["unit"])
+
+
+def _with_sense(expression: str, text: str) -> Unit | None:
+    """A pressure that says from where it counts, as "bar a" and "kPa (abs)" do."""
+    if (marked := _SENSE.fullmatch(expression)) is None:
+        return None
+    bare, word = filter(None, marked.groups())
+    try:
         unit = _product(_as_forces(_factors(bare, text)), text)
-        if unit.dimension == PRESSURE:
-            return attrs.evolve(unit, sense=SENSES[letter.lower()])
-    return _product(_as_forces(_factors(expression, text)), text)
+    except UnfitError:
+        return None
+    letter = "a" if word[0] in "aA" else "g"
+    if unit.dimension != PRESSURE or unit.sense:
+        return None
+    return UNITS.get(unit.text + letter) or attrs.evolve(unit, sense=SENSES[letter])
 
 
 def in_dimension(unit: Unit, dimension: Dimension) -> Unit:
