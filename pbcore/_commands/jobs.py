@@ -168,13 +168,13 @@ def _write(
     registry: Registry,
     doubts: list[str],
 ) -> None:
-    """Adds to `doubts` whatever a report's format warns of."""
-    if kind == "report":
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", files.ReportWarning)
+    """Adds to `doubts` whatever the writing warns of."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", files.ReportWarning)
+        if kind == "report":
             files.write_report(result, path, template=options.template, registry=registry)
-        doubts += [f"{path}: {own.message}" for own in caught]
-    elif kind == "csv":
-        files.write_csv(result, path, bench_units=options.bench_units)
-    else:
-        files.save_record(result, path)
+        elif kind == "csv":
+            files.write_csv(result, path, bench_units=options.bench_units)
+        else:
+            files.save_record(result, path)
+    doubts += [f"{path}: {own.message}" for own in caught]

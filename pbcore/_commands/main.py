@@ -4,6 +4,7 @@ import argparse
 import functools
 import importlib
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -117,7 +118,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     console.prepare()
     try:
         _startup.release()
-        return _command(arguments)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: console.warn([str(message)])
+            return _command(arguments)
     except (InputError, UnfitError) as error:
         console.complain(str(error))
         return console.BAD_INPUT

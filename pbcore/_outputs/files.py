@@ -1,9 +1,13 @@
-"""Writing a result. Each file appears whole or not at all, and never replaces an input."""
+"""Writing a result. Each file appears whole or not at all, and destroys none but its job's own."""
 
+import contextlib
+import os
+import sys
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
-from pbcore._jobs.files.whole_files import naming, write_whole
+from pbcore._jobs.files.whole_files import naming, real_path, write_whole
 from pbcore._jobs.plugins.contributions import Format
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.script.job import FilePath
@@ -12,7 +16,7 @@ from pbcore._kernel.mistakes import UnfitError, refusal
 
 
 class ReportWarning(UserWarning):
-    """A format warns with this where it writes a file that is not all that was asked for."""
+    """A file that was written is not all that was asked for, or another had to make way for it."""
 
 
 def to_json(result: Result) -> str:
@@ -27,14 +31,14 @@ def write_csv(result: Result, file: FilePath, *, bench_units: bool = False) -> N
     from pbcore._outputs.csv import csv_chunks
 
     _check_results(result, file)
-    write_whole(Path(file), csv_chunks(result, bench_units), result.paths)
+    _write_result(result, Path(file), csv_chunks(result, bench_units))
 
 
 def write_rows(file: FilePath, rows: Iterable[Iterable[str | float | None]]) -> None:
     """Write any rows as CSV, at full precision. A spreadsheet takes none of it for a formula."""
     from pbcore._outputs.csv import csv_lines
 
-    write_whole(Path(file), csv_lines(rows))
+    _tell_of_kept(Path(file), write_whole(Path(file), csv_lines(rows), author=_script()), 3)
 
 
 def save_record(result: Result, file: FilePath) -> None:
@@ -42,7 +46,7 @@ def save_record(result: Result, file: FilePath) -> None:
     from pbcore._outputs.record_writer import record_bytes
 
     _check_results(result, file)
-    write_whole(Path(file), [record_bytes(result)], result.paths)
+    _write_result(result, Path(file), [record_bytes(result)])
 
 
 def write_report(
@@ -60,7 +64,40 @@ def write_report(
     render = report_format(Path(file), registry or Registry()).render
     with naming(Path(file)):
         content = render(result, next(iter(templates), None))
-    write_whole(Path(file), [content], [*result.paths, *templates])
+    _write_result(result, Path(file), [content], templates)
+
+
+def _write_result(
+    result: Result, path: Path, chunks: Iterable[bytes], templates: Iterable[Path] = ()
+) -> None:
+    kept = write_whole(path, chunks, [*result.paths, *templates], _author(result, path))
+    _tell_of_kept(path, kept, 4)
+
+
+def _author(result: Result, output: Path) -> str:
+    """The job, and its certificate or else its items: a lab may use one job file for many."""
+    subject = (result.certificate or {}).get("number") or sorted(
+        {stage.serial for stage in result.stages.values()} - {""}
+    )
+    if result.job_file is None:
+        return repr((_script(), result.title, list(result.stages), subject))
+    job = str(real_path(result.job_file))
+    with contextlib.suppress(ValueError):  # On another Windows drive.
+        job = os.path.relpath(job, real_path(output).parent)  # A folder may move as a whole.
+    return repr((os.path.normcase(job), subject))
+
+
+def _script() -> str:
+    return os.path.normcase(getattr(sys.modules.get("__main__"), "__file__", None) or "")
+
+
+def _tell_of_kept(path: Path, kept: Path | None, stacklevel: int) -> None:
+    if kept:
+        message = (
+            f'the earlier "{path.name}" was not this job\'s own output, or had another certificate '
+            f'number, so it is kept as "{kept.name}"'
+        )
+        warnings.warn(message, ReportWarning, stacklevel=stacklevel)
 
 
 def _check_results(result: Result, file: FilePath) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from pathlib import Path
 
+from pbcore._jobs.files import earlier_files
 from pbcore._kernel.mistakes import refusal
 
 _IS_AN_INPUT = "the job reads this file, so it is not overwritten; choose another name"
@@ -50,8 +51,13 @@ def check_not_reserved(source: Path) -> None:
         check_target(target, [source])
 
 
-def write_whole(path: Path, chunks: Iterable[bytes], inputs: Iterable[Path] = ()) -> None:
-    """Write beside `path`, then swap: a full disk or a kill leaves the earlier file as it was."""
+def write_whole(
+    path: Path, chunks: Iterable[bytes], inputs: Iterable[Path] = (), author: str = ""
+) -> Path | None:
+    """Write beside `path`, then swap: a full disk or a kill leaves the earlier file as it was.
+
+    An earlier file that this `author` did not write is kept, under the name that is returned.
+    """
     check_target(path, inputs)
     target = real_path(path)
     draft = _draft(target)
@@ -63,10 +69,35 @@ def write_whole(path: Path, chunks: Iterable[bytes], inputs: Iterable[Path] = ()
                 stream.writelines(chunks)
                 stream.flush()
                 os.fsync(stream.fileno())
+            earlier_files.mark(draft, author)
+            if earlier_files.would_be_lost(target, draft, author):
+                return _swap_and_keep(target, draft)
             draft.replace(target)
+            return None
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def _swap_and_keep(target: Path, draft: Path) -> Path:
+    """The earlier file is copied, not renamed, so that its name is never without a file."""
+    import shutil
+
+    kept = earlier_files.spare_name(target)
+    try:
+        with target.open("rb") as earlier, kept.open("wb") as copy:
+            shutil.copyfileobj(earlier, copy)
+            copy.flush()
+            os.fsync(copy.fileno())
+        _copy_permissions(target, kept)
+        with contextlib.suppress(OSError):
+            os.utime(kept, ns=(target.stat().st_mtime_ns,) * 2)
+        draft.replace(target)
+    except BaseException:
+        if draft.exists():  # Nothing was replaced.
+            kept.unlink()
+        raise
+    return kept
 
 
 @contextlib.contextmanager

@@ -126,7 +126,8 @@ class Job:
 
     def run(self, progress: Progress | None = None) -> Result:
         """`progress` is called with the Monte Carlo trials done and those asked for."""
-        return self.evaluated().result(simulate=True, progress=progress)
+        result = self.evaluated().result(simulate=True, progress=progress)
+        return attrs.evolve(result, job_file=self._file and self._folder / self._file)
 
     def check(self) -> list[str]:
         """Validate the job, without Monte Carlo, and return its warnings."""

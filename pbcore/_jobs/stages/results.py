@@ -214,6 +214,7 @@ class Result(Displayed):
     handovers: Mapping[str, Handover] = attrs.field(factory=dict, repr=False)
     ledger: Ledger = attrs.field(factory=Ledger, repr=False)
     paths: Sequence[Path] = attrs.field(default=(), repr=False)
+    job_file: Path | None = attrs.field(default=None, repr=False)
 
     def __getitem__(self, stage: str) -> StageResult:
         if stage not in self.stages:

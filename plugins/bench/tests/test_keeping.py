@@ -1,6 +1,7 @@
 """Nothing that is entered is lost or doubled, and nothing that was there is harmed."""
 
 import json
+import os
 import runpy
 import tomllib
 
@@ -250,3 +251,12 @@ def test_a_first_zero_reading_raises_no_alarm(open_tab, gauge):
     assert "over a fifth" not in tab.text
     tab.save("add", ROW | {"reading": "400,7"})
     assert "Row 3: some errors are over a fifth" in tab.text
+
+
+@pytest.mark.skipif(not hasattr(os, "chown"), reason="Windows has no groups")
+def test_a_saved_file_keeps_its_group(tmp_path, monkeypatch):
+    path, given = write(tmp_path / "t.csv", "old"), []
+    monkeypatch.setattr(os, "chown", lambda _, owner, group: given.append((owner, group)))
+    status = path.stat()
+    disk.write(disk.Change(path, b"old", b"new"))
+    assert (given, path.read_text()) == ([(-1, status.st_gid), (status.st_uid, -1)], "new")

@@ -93,7 +93,7 @@ def write(change: Change) -> None:
         if content_of(path) != change.old:
             raise StaleError
         if change.old is not None:
-            shutil.copymode(path, draft)
+            _copy_permissions(path, draft)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
@@ -103,3 +103,13 @@ def write(change: Change) -> None:
             os.fsync(folder)
         finally:
             os.close(folder)
+
+
+def _copy_permissions(earlier: Path, draft: Path) -> None:
+    """With its group and its owner, as far as this user may set them."""
+    if hasattr(os, "chown"):
+        status = earlier.stat()
+        for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
+            with contextlib.suppress(OSError):
+                os.chown(draft, owner, group)
+    shutil.copymode(earlier, draft)
