@@ -8,6 +8,7 @@ import numpy as np
 from pbcore._jobs.stages.environment import environment
 from pbcore._jobs.stages.facts import instrument_facts
 from pbcore._jobs.stages.first_order import Evaluated
+from pbcore._jobs.stages.omissions import with_omissions
 from pbcore._jobs.stages.result_tables import Column, Table
 from pbcore._jobs.stages.results import ChainLink, StageResult
 from pbcore._jobs.stages.stage import Stage
@@ -23,7 +24,10 @@ from pbcore._kernel.points.point import Mean
 from pbcore._kernel.quantities.ledger import Ledger
 
 
-def stage_result(evaluated: Evaluated, ledger: Ledger, unit: str | None) -> StageResult:
+def stage_result(
+    evaluated: Evaluated, ledger: Ledger, unit: str | None, others: Sequence[Stage] = ()
+) -> StageResult:
+    """`others` are the stages of its job."""
     stage, task = evaluated.task.stage, evaluated.task
     cells: dict[tuple[str, str], dict[str, list[Estimate]]] = {}
     for (section, title, _, name), estimate in evaluated.estimates.items():
@@ -62,7 +66,8 @@ def stage_result(evaluated: Evaluated, ledger: Ledger, unit: str | None) -> Stag
         cells_read=stage.cells_read,
         departure=stage.departure,
     )
-    return _in_own_unit(_with_rows(task.describe(result), stage, evaluated.rows))
+    result = with_omissions(task.describe(result), stage, others)
+    return _in_own_unit(_with_rows(result, stage, evaluated.rows))
 
 
 def _in_own_unit(result: StageResult) -> StageResult:

@@ -1,6 +1,6 @@
 """Where a stage's points stand in the user's files."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import Place, listed
@@ -25,3 +25,16 @@ class Rows:
     def of(self, indices: Sequence[int], key: str = "") -> Place:
         rows = tuple(dict.fromkeys(int(self.numbers[index]) for index in indices))
         return Place(self.file, key, self.name(indices), rows)
+
+
+@frozen
+class IgnoredRow:
+    """A row of `readings` that is not read. `values` are in SI units, and NaN where illegible.
+
+    A load's value is the sum of its pieces.
+    """
+
+    number: int
+    values: Mapping[str, float]
+    readings: int
+    remark: str

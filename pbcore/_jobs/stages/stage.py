@@ -10,7 +10,7 @@ import numpy as np
 
 from pbcore._jobs.files.cells_read import CellsRead
 from pbcore._jobs.stages.cell import Cell
-from pbcore._jobs.stages.row_places import Rows
+from pbcore._jobs.stages.row_places import IgnoredRow, Rows
 from pbcore._jobs.stages.side_cautions import cautions_of
 from pbcore._jobs.stages.task_sources import TaskSources
 from pbcore._kernel.classes import define
@@ -51,6 +51,9 @@ class Stage:
     uncertain_conditions: Sequence[str] = ()
     cells_read: Sequence[CellsRead] = ()
     departure: str = ""
+    ignored: Sequence[IgnoredRow] = ()
+    plan: Sequence[float] = ()
+    """The pressure of each reading that is to be taken."""
     indices: Sequence[Index] = attrs.field(init=False)
     terms: dict[str, Quantity] = attrs.field(init=False, factory=dict)
     options_asked: set[str] = attrs.field(init=False, factory=set)

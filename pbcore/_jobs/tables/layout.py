@@ -13,6 +13,7 @@ from pbcore._jobs.tables.fill_down import filled_down
 from pbcore._jobs.tables.grid import Grid
 from pbcore._jobs.tables.headed import Headed, settle_headings
 from pbcore._jobs.tables.headers import Vocabulary
+from pbcore._jobs.tables.ignored_rows import IgnoredRows, ignored_rows
 from pbcore._jobs.tables.row_doubts import RowDoubts
 from pbcore._jobs.tables.rows import Rows
 from pbcore._jobs.tables.schema import DIRECTION
@@ -40,6 +41,7 @@ class Layout:
     skipped: Sequence[int]
     """The rows within it that hold something, and are neither headings nor readings."""
     doubts: RowDoubts
+    ignored: IgnoredRows
 
 
 def lay_out(
@@ -72,7 +74,10 @@ def lay_out(
     used = [column for column, heading in table.headings.items() if heading.key is not None]
     used += [*sources.values(), *(min(grid.row(index)) for index in directions)]
     area = table.area(table.top if wanted.heading else rows.first, rows.last, used)
-    return Layout(_frugal(numbers), columns, area, grid.rows[skipped].tolist(), table.doubts)
+    ignored = ignored_rows(table, rows.last, sources)
+    return Layout(
+        _frugal(numbers), columns, area, grid.rows[skipped].tolist(), table.doubts, ignored
+    )
 
 
 def _refuse_far_corner(table: Headed) -> None:

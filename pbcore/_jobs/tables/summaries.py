@@ -19,6 +19,20 @@ _SHORT_TABLE = 5000
 
 def refuse_summaries(table: Headed, rows: Rows) -> None:
     """Refuse each row of readings that is labelled as a summary, in whatever column."""
+    labels = summary_labels(table, rows)
+    numbers = [int(table.grid.rows[index]) for index in sorted(labels)]
+    numbers = sorted([*numbers, *table.wanted.ignore_rows])[: 5 * limits.LISTED_MISTAKES]
+    for index in sorted(labels)[: limits.LISTED_MISTAKES]:
+        table.findings.refuse(
+            table.row_place(index),
+            f"{quoted(labels[index])} looks like a summary, not a reading; leave it out with "
+            f"ignore_rows = {numbers}. If it is a reading, write "
+            f"keep_rows = [{table.grid.rows[index]}]",
+        )
+
+
+def summary_labels(table: Headed, rows: Rows) -> dict[int, Cell]:
+    """By its row's index, the label of each summary among the readings."""
     open_rows = rows.readings & ~np.isin(table.grid.rows, list(table.wanted.keep_rows))
     labels: dict[int, Cell] = {}
     for column, cells in table.grid.columns.items():
@@ -33,16 +47,7 @@ def refuse_summaries(table: Headed, rows: Rows) -> None:
             _doubt_labels(
                 table, rows, column, [i for i in np.flatnonzero(worded).tolist() if i not in labels]
             )
-    labels |= _labelled_above(table, rows, open_rows)
-    numbers = [int(table.grid.rows[index]) for index in sorted(labels)]
-    numbers = sorted([*numbers, *table.wanted.ignore_rows])[: 5 * limits.LISTED_MISTAKES]
-    for index in sorted(labels)[: limits.LISTED_MISTAKES]:
-        table.findings.refuse(
-            table.row_place(index),
-            f"{quoted(labels[index])} looks like a summary, not a reading; leave it out with "
-            f"ignore_rows = {numbers}. If it is a reading, write "
-            f"keep_rows = [{table.grid.rows[index]}]",
-        )
+    return labels | _labelled_above(table, rows, open_rows)
 
 
 def _may_be_summary(cell: Cell) -> bool:

@@ -17,6 +17,7 @@ from pbcore._jobs.tables.grid import Grid
 from pbcore._jobs.tables.headed import lettered
 from pbcore._jobs.tables.headers import Vocabulary
 from pbcore._jobs.tables.heading_rows import find_headings
+from pbcore._jobs.tables.ignored_rows import IgnoredRows
 from pbcore._jobs.tables.layout import lay_out
 from pbcore._jobs.tables.row_doubts import RowDoubts
 from pbcore._jobs.tables.schema import Schema
@@ -41,6 +42,7 @@ class Sheet:
     separator: str
     decimal: str | None
     doubts: RowDoubts
+    ignored: IgnoredRows
 
 
 def read_table(
@@ -83,6 +85,7 @@ def read_table(
         grid.separator,
         wanted.decimal,
         layout.doubts,
+        layout.ignored,
     )
 
 

@@ -106,6 +106,15 @@ def text_of(cell: Cell) -> str:
     return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
 
 
+def remark_of(cell: Cell) -> str:
+    """A remark as it was typed. In a CSV file an apostrophe keeps it from being a formula.
+
+    >>> remark_of("'-5 °C outside"), remark_of("'sticky' pointer")
+    ('-5 °C outside', "'sticky' pointer")
+    """
+    return re.sub(r"^'(?=[-=+@])", "", text_of(cell).strip())
+
+
 def is_unit(text: str) -> bool:
     try:
         parse_unit(text)

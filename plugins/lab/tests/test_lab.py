@@ -74,7 +74,8 @@ def test_a_job_waits_for_its_readings_and_then_stays_a_draft(folder, name):
     result = job(f"{name}.toml").run()
     assert result[name].is_draft
     assert all(standard.lapse for standard in result[name].standards)
-    assert [line for line in result.warnings if "was due for calibration" not in line] == []
+    others = [own.code for own in result.findings if "was due for calibration" not in own.text]
+    assert others == ["plan-unfinished"]  # It has five of the six pressures.
 
 
 def test_the_commented_keys_are_good(folder):

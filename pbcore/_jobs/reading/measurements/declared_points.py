@@ -16,7 +16,7 @@ from pbcore._jobs.reading.measurements.stage_points import (
 from pbcore._jobs.reading.measurements.stated_keys import check_stated_keys
 from pbcore._jobs.tables.cell_kinds import is_blank
 from pbcore._jobs.tables.schema import REMARKS, Schema
-from pbcore._jobs.tables.words import text_of
+from pbcore._jobs.tables.words import remark_of
 from pbcore._kernel.instruments.declarations import Declaration, Input, Option, Role
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.mistakes import ReportedError, UnfitError
@@ -98,4 +98,4 @@ def schema_of(declarations: Mapping[str, Declaration], devices: Mapping[Role, De
 def remarks_of(points: Points) -> list[str] | None:
     if REMARKS not in points.keys:
         return None
-    return ["" if cell is None else text_of(cell).strip() for cell in points.cells(REMARKS)]
+    return ["" if cell is None else remark_of(cell) for cell in points.cells(REMARKS)]

@@ -1,4 +1,4 @@
-"""A stage's plan: the pressures to go to, in their order. It guides the operator, and no result."""
+"""A stage's plan: the pressures to go to, in their order. It changes no number."""
 
 import itertools
 from typing import Any

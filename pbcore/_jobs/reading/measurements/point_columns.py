@@ -9,9 +9,10 @@ import numpy as np
 from pbcore._jobs.files.cells_read import CellsRead
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs.usage import Use
-from pbcore._jobs.stages.row_places import Rows
+from pbcore._jobs.stages.row_places import IgnoredRow, Rows
 from pbcore._kernel.classes import frozen
-from pbcore._kernel.instruments.declarations import Declaration, Input
+from pbcore._kernel.instruments.declarations import Declaration, Input, Role
+from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.units.vocabulary import Unit
@@ -49,6 +50,11 @@ class Points(Protocol):
 
     def contents(self, declarations: Mapping[str, Declaration]) -> dict[str, Any] | None:
         """What was read from a table file, whatever its format, units and layout."""
+
+    def ignored(
+        self, declarations: Mapping[str, Declaration], devices: Mapping[Role, Device]
+    ) -> Sequence[IgnoredRow]:
+        """The readings under a table's `ignore_rows`."""
 
     def place(self, key: str, index: int) -> Place: ...
 

@@ -10,13 +10,15 @@ from pbcore._jobs.files.cells_read import CellsRead
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs.spreads import read_spread
 from pbcore._jobs.reading.lab import Lab
+from pbcore._jobs.reading.measurements.ignored_points import ignored_points
 from pbcore._jobs.reading.measurements.point_columns import Column, use_in_point
 from pbcore._jobs.reading.table_files import open_table
-from pbcore._jobs.stages.row_places import Rows
+from pbcore._jobs.stages.row_places import IgnoredRow, Rows
 from pbcore._jobs.tables.columns import Column as SheetColumn
 from pbcore._jobs.tables.schema import SPREADS, Schema
 from pbcore._kernel import limits
-from pbcore._kernel.instruments.declarations import Declaration, Input
+from pbcore._kernel.instruments.declarations import Declaration, Input, Role
+from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.mistakes import Place, UnfitError
 from pbcore._kernel.units.vocabulary import Unit
 
@@ -104,6 +106,11 @@ class SheetPoints:
 
     def column(self, key: str) -> SheetColumn | None:
         return self._columns.sheet.columns[key] if key in self.keys else None
+
+    def ignored(
+        self, declarations: Mapping[str, Declaration], devices: Mapping[Role, Device]
+    ) -> Sequence[IgnoredRow]:
+        return ignored_points(self._columns.sheet, declarations, devices)
 
     def place(self, key: str, index: int) -> Place:
         return self._columns.place(key, index)

@@ -13,11 +13,12 @@ from pbcore._jobs.reading.inputs.given import is_uncertain_entry
 from pbcore._jobs.reading.keys import flatten
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.measurements.point_columns import Column, Points, use_in_point
-from pbcore._jobs.stages.row_places import Rows
+from pbcore._jobs.stages.row_places import IgnoredRow, Rows
 from pbcore._jobs.tables.schema import REMARKS, Schema
 from pbcore._jobs.tables.words import is_nothing
 from pbcore._kernel import limits
-from pbcore._kernel.instruments.declarations import Declaration, Input
+from pbcore._kernel.instruments.declarations import Declaration, Input, Role
+from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.mistakes import Place, UnfitError, quoted
 
 
@@ -121,6 +122,11 @@ class _InlinePoints:
 
     def column(self, key: str) -> None:
         return None
+
+    def ignored(
+        self, declarations: Mapping[str, Declaration], devices: Mapping[Role, Device]
+    ) -> Sequence[IgnoredRow]:
+        return ()
 
     def place(self, key: str, index: int) -> Place:
         return self.rows.place(index, key)

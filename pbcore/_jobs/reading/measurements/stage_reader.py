@@ -93,7 +93,7 @@ def read_stage(name: str, entry: Entry, lab: Lab) -> tuple[type[Task], Stage]:
             )
         reporting = {key: found[key] for key in REPORTING if key in found and key not in own}
         (departure,) = read_options(reporting, [DEPARTURE], entry.place, findings).values()
-        read_plan(reporting.get("plan"), lab)
+        plan = read_plan(reporting.get("plan"), lab)
         with findings.at(entry.place / "unit"):
             unit = read_pressure_unit(None if "unit" in own else options["unit"], mode)
     dates = options["date"] if isinstance(options["date"], list) else [options["date"]]
@@ -117,6 +117,8 @@ def read_stage(name: str, entry: Entry, lab: Lab) -> tuple[type[Task], Stage]:
         departure=(departure or "").strip(),
         uncertain_conditions=uncertain_conditions,
         cells_read=list(filter(None, [points.cells_read, *of_sets.values(), *of_tables])),
+        ignored=points.ignored(declarations, devices),
+        plan=[point.pressure for point in plan.points],
     )
     return task, stage
 

@@ -1,0 +1,35 @@
+"""The kinds of finding about what a certificate covers."""
+
+from pbcore._kernel.codes import Code
+
+PLAN_UNFINISHED = Code(
+    "plan-unfinished",
+    "The stage's plan has readings that were not taken. Its certificate stays a draft.",
+    "Take the readings, or shorten the plan. If you accept this, the certificate lists them.",
+)
+RUN_LEFT_OFF = Code(
+    "run-left-off",
+    "The job has a run that may be of the certified item, such as its run as found, and that is "
+    "not on the certificate. The certificate stays a draft.",
+    "Give the item's runs one `serial`, and the `state` as found or as left. Give the runs of "
+    "another item its own `serial`.",
+)
+NOT_CERTIFIED = Code(
+    "not-certified",
+    "The job calibrates several items, and a certificate is for one of them.",
+    "Run the job again for each of the others, with its `stage` and its particulars under "
+    "`[certificate]`.",
+    doubt=False,
+)
+OUTSIDE_CMC = Code(
+    "outside-cmc",
+    "The lab's CMC does not cover a pressure or a mode, so U is reported as it was calculated. "
+    "A certificate with `accreditation` says that those results are outside the scope.",
+    "If your scope does cover them, add that range or mode to `cmc`.",
+    doubt=False,
+)
+CMC_NOT_APPLIED = Code(
+    "cmc-not-applied",
+    "The CMC is stated by mode, and the stage has no mode. Its U may be below the CMC.",
+    "Give the stage a `cmc` of its own.",
+)

@@ -1,0 +1,174 @@
+"""What a stage's results lack: readings that were left out, and those of its plan not taken.
+
+Each becomes a table of the stage, so that every output has it. They go by pressure, since the
+reader of a certificate does not see the rows.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from operator import itemgetter
+
+import attrs
+import numpy as np
+
+from pbcore._jobs.stages.certificate_codes import PLAN_UNFINISHED
+from pbcore._jobs.stages.result_tables import Column, Table
+from pbcore._jobs.stages.results import StageResult
+from pbcore._jobs.stages.row_places import IgnoredRow
+from pbcore._jobs.stages.stage import Stage
+from pbcore._jobs.tables import words
+from pbcore._kernel.instruments.weights import LoadFeed
+from pbcore._kernel.numbers.functions import Number
+from pbcore._kernel.points.feeds import Reading, is_given
+from pbcore._kernel.points.point import Mean, Point
+
+LEFT_OUT, NOT_TAKEN = "left_out", "not_taken"
+_STATED_PRESSURES = ("nominal", "target", "pressure")
+_DIGITS = 4
+_Reading = tuple[float, int, str]
+"""A row's pressure, which is NaN if it is unknown, its count of readings, and its remark."""
+
+
+def with_omissions(result: StageResult, stage: Stage, others: Sequence[Stage]) -> StageResult:
+    """A row that one of the job's `others` reads, as part of a separate run, is not left out."""
+    excluded = stage.option("exclude") if stage.states("exclude") else ()
+    if not (excluded or stage.ignored or stage.plan):
+        return result
+    pressures = _pressures(stage)
+    is_own = ~rows_of_other_state(result, len(stage.rows))
+    is_excluded = np.isin(list(map(str, stage.rows)), excluded or []) & is_own
+    taken = np.ones(len(stage.rows), dtype=bool)
+    for index in stage.indices:
+        if isinstance(index, Mean):  # A log's point is one reading.
+            taken[index.start + 1 : index.stop] = False
+    left_out = [
+        (pressures[index], 1, stage.remarks[index] if stage.remarks else "")
+        for index in np.flatnonzero(is_excluded & taken).tolist()
+    ]
+    left_out += _ignored(stage, pressures, others)
+    tables = {
+        LEFT_OUT: _left_out_table(left_out),
+        NOT_TAKEN: _not_taken_table(stage, pressures[taken & is_own & ~is_excluded], left_out),
+    }
+    filled = {name: table for name, table in tables.items() if len(table)}
+    return attrs.evolve(result, tables={**result.tables, **filled})
+
+
+def rows_of_other_state(result: StageResult, count: int) -> np.ndarray:
+    """Which rows of a table of several states the stage did not select."""
+    other = {"as-found": words.LEFT, "as-left": words.FOUND}.get(result.state)
+    states = [own.values for own in result.readings.columns if own.name == "state"]
+    if not (other and states):
+        return np.zeros(count, dtype=bool)
+    named = {word for word in set(states[0]) if other.search(word)}
+    return np.array([word in named for word in states[0]], dtype=bool)
+
+
+def _pressures(stage: Stage) -> np.ndarray:
+    """Of each row. NaN in a stage that measures none."""
+    for key in _STATED_PRESSURES:
+        if is_given(stage.feeds.get(key)) and stage.units(key)[0] == "Pa":
+            return _of_rows(stage, itemgetter(key))
+    for side in stage.sides.values():
+        if not (side.role.under_test or side.role.supplied):
+            return _of_rows(stage, side.pressure)
+    return np.full(len(stage.rows), np.nan)
+
+
+def _of_rows(stage: Stage, function: Callable[[Point], Number]) -> np.ndarray:
+    return np.broadcast_to(function(stage.whole), len(stage.rows)).astype(float)
+
+
+def _ignored(stage: Stage, pressures: np.ndarray, others: Sequence[Stage]) -> Iterator[_Reading]:
+    elsewhere = {
+        number
+        for other in others
+        if other.row_places.file == stage.row_places.file and set(other.rows).isdisjoint(stage.rows)
+        for number in other.rows
+    }
+    rows = [row for row in stage.ignored if row.number not in elsewhere]
+    for row, pressure in zip(rows, _like_others(stage, rows, pressures), strict=True):
+        yield pressure, row.readings, row.remark
+
+
+def _like_others(stage: Stage, rows: Sequence[IgnoredRow], pressures: np.ndarray) -> list[float]:
+    """The pressures of ignored rows, from how the others' pressures go with their settings."""
+    settings = {key: own for key, own in _settings(stage) if rows and key in rows[0].values}
+    for key in _STATED_PRESSURES:
+        if key in settings:
+            return [row.values[key] for row in rows]
+    if not settings or np.isnan(pressures).any():
+        return [np.nan] * len(rows)
+    known = np.column_stack(list(settings.values()))
+    centre, scale = known.mean(axis=0), abs(known).max(axis=0) + 1e-300
+    slopes, _, rank, _ = np.linalg.lstsq(
+        (known - centre) / scale, pressures - pressures.mean(), 1e-9
+    )
+    found = {}
+    for setting in {tuple(row.values[key] for key in settings) for row in rows}:
+        if (is_alike := np.isclose(known, setting, rtol=1e-9, atol=0).all(axis=1)).any():
+            found[setting] = pressures[is_alike].mean()
+        elif rank == len(settings):
+            found[setting] = pressures.mean() + (setting - centre) / scale @ slopes
+    return [found.get(tuple(row.values[key] for key in settings), np.nan) for row in rows]
+
+
+def _settings(stage: Stage) -> Iterator[tuple[str, np.ndarray]]:
+    """By its key, each column that sets the pressure: a standard's reading, or its load's sum."""
+    for side, feed in stage.all_feeds():
+        if side and side.role.under_test:
+            continue
+        if isinstance(feed, Reading) and feed.column is not None:
+            if feed.key in _STATED_PRESSURES or (side and feed.key == side.role.key("reading")):
+                yield feed.key, feed.column
+        elif side and isinstance(feed, LoadFeed):
+            masses = side.pieces
+            sums = np.array([sum(masses[name] for name in load) for load in feed.loads])
+            yield from ((side.role.key(name), sums[feed.choice]) for name in ("load", "mass"))
+
+
+def _left_out_table(readings: Sequence[_Reading]) -> Table:
+    counts, remarks = Counter[str](), dict[str, dict[str, None]]()
+    for pressure, count, remark in sorted(readings, key=lambda own: np.nan_to_num(own[0])):
+        level = f"{pressure:.{_DIGITS}g}"
+        counts[level] += count
+        remarks.setdefault(level, {})[remark] = None
+    pressures = [float(level) for level in counts]
+    texts = ["; ".join(filter(None, own)) for own in remarks.values()]
+    columns = [
+        *([] if np.isnan(pressures).all() else [Column("pressure", pressures, "Pa", digits=5)]),
+        Column("count", list(counts.values()), heading="readings left out"),
+        *([Column("remarks", texts)] if any(texts) else []),
+    ]
+    return Table("Readings that the laboratory left out", columns)
+
+
+def _not_taken_table(stage: Stage, used: np.ndarray, left_out: Sequence[_Reading]) -> Table:
+    """A reading that was left out counts as taken, if its target has another one that is used."""
+    if not stage.plan or np.isnan(used).any():
+        return Table()
+    targets, planned = np.unique(stage.plan, return_counts=True)
+    taken = _counts(targets, used)
+    spoilt = np.array([pressure for pressure, count, _ in left_out for _ in range(count)])
+    taken += (taken > 0) * _counts(targets, spoilt)
+    if not (is_short := taken < planned).any():
+        return Table()
+    stage.warn(
+        f"only {np.minimum(taken, planned).sum()} of the {planned.sum()} planned readings were "
+        "taken, so a certificate stays a draft; take the others, or shorten the plan",
+        code=PLAN_UNFINISHED,
+    )
+    columns = [
+        Column("pressure", targets[is_short], "Pa", digits=7),
+        Column("planned", planned[is_short]),
+        Column("taken", taken[is_short]),
+    ]
+    return Table("Planned readings that were not all taken", columns)
+
+
+def _counts(targets: np.ndarray, pressures: np.ndarray) -> np.ndarray:
+    """How many of the pressures stand at each target, as nearly as coarse weights allow."""
+    nearest = np.searchsorted((targets[1:] + targets[:-1]) / 2, pressures)
+    reach = np.maximum(0.25 * abs(targets), 0.05 * np.ptp(targets))
+    is_near = abs(pressures - targets[nearest]) <= reach[nearest]
+    return np.bincount(nearest[is_near], minlength=len(targets))
