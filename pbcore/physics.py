@@ -11,12 +11,14 @@ from pbcore._kernel.physics.piston import (
     thermal_factor,
     tilt_factor,
 )
+from pbcore._kernel.physics.transpiration import Transpiration
 from pbcore._kernel.units.vocabulary import STANDARD_GRAVITY, ZERO_CELSIUS
 
 __all__ = [
     "CONVENTIONAL_AIR_DENSITY",
     "STANDARD_GRAVITY",
     "ZERO_CELSIUS",
+    "Transpiration",
     "buoyancy_factor",
     "cipm_air_density",
     "distortion_factor",

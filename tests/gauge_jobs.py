@@ -22,3 +22,10 @@ def calibration(points, u="10 Pa", built=None, name="g", mode="gauge", **keys):
     built = built or job().instrument("r", model="reference-gauge", mode=mode, terms=terms)
     keys = {key: value for key, value in ({"resolution": "1 Pa"} | keys).items() if value}
     return built.stage(name, task="gauge", reference={"instrument": "r"}, points=points, **keys)
+
+
+def in_sensor(pressure, cold=296.15, bore=4.6):
+    """Takaishi and Sensui's formula as published, for nitrogen and a sensor at 45 °C."""
+    x, mean = pressure * 760 / 101_325 * bore, (cold + 318.15) / 2
+    terms = 1.2e6 / mean**2 * x**2 + 1e3 / mean * x + 14 / mean**0.5 * x**0.5
+    return pressure * (terms + (318.15 / cold) ** 0.5) / (terms + 1)

@@ -79,6 +79,10 @@ class Stage:
         """Whether the stage itself gives this key, as a key or a column. A default does not."""
         return key in self.written
 
+    def is_uncertain(self, key: str) -> bool:
+        """Whether the job states an uncertainty for one of the task's inputs."""
+        return any(quantity.errors for quantity in quantities_of(self.feeds[key]))
+
     def option(self, key: str) -> Any:
         """An option's value, or for a `column` option the list of its values. None if absent."""
         self.options_asked.add(key)

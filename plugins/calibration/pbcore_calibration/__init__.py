@@ -4,6 +4,7 @@ from pbcore.plugin import Code, Example, Instrument, Task, hookimpl
 from pbcore_calibration._areas.area_fit import AreaFitTask
 from pbcore_calibration._areas.cross_float import CrossFloatTask
 from pbcore_calibration._areas.elastic import ElasticDistortionTask
+from pbcore_calibration._common import verdict_codes
 from pbcore_calibration._comparisons.compare import CompareTask
 from pbcore_calibration._comparisons.drift import DriftTask
 from pbcore_calibration._examples import EXAMPLES
@@ -32,4 +33,4 @@ def pbcore_examples() -> list[Example]:
 
 @hookimpl
 def pbcore_codes() -> list[Code]:
-    return [*gauge_codes.CODES]
+    return [*gauge_codes.CODES, *verdict_codes.CODES]

@@ -9,6 +9,7 @@ from pbcore.maths import Number, is_zero
 from pbcore.plugin import (
     FLUID,
     FLUID_DENSITY,
+    MISSING_UNCERTAINTY,
     TEMPERATURE,
     Caution,
     CorrectionTable,
@@ -18,6 +19,7 @@ from pbcore.plugin import (
     Setup,
     Values,
 )
+from pbcore_calibration._gauges import codes, heating
 
 
 class ReferenceGauge(Instrument):
@@ -32,6 +34,7 @@ class ReferenceGauge(Instrument):
         FLUID,
         FLUID_DENSITY,
         *Medium.inputs,
+        *heating.INPUTS,
     )
     readings = (
         Input("reading", "Pa", "The pressure that it shows", range=(-2e5, 2e9)),
@@ -43,28 +46,31 @@ class ReferenceGauge(Instrument):
             default=0.0,
         ),
         attrs.evolve(TEMPERATURE, help="Temperature of the fluid, for the head", default=293.15),
+        *heating.READINGS,
     )
 
     def equation_in_use(self, used: Collection[str], mode: str) -> str:
-        formula = "p = reading" + " + correction" * bool({"correction", "corrections"} & {*used})
-        if "head" not in used:
-            return formula
-        legend = "ρf: the density of the fluid. g: the local gravity. h: the head."
-        if mode == "absolute":
-            return f"{formula} + ρf g h\n{legend}"
-        return f"{formula} + (ρf − ρa) g h\nρa: the density of the air. {legend}"
+        shown = "reading" + " + correction" * bool({"correction", "corrections"} & {*used})
+        return equation_of(shown, used, mode)
 
     def pressure(self, x: Values) -> Number:
         pressure = x.reading + x.correction
-        return at_head(x, pressure + x.corrections if x.has("corrections") else pressure)
+        if x.has("corrections"):
+            pressure = pressure + x.corrections
+        if x.has(heating.HOT):
+            pressure = heating.in_chamber(x, pressure, x.fluid.name, x.gas_temperature)
+        return at_head(x, pressure)
 
     def check(self, setup: Setup) -> None:
         Medium.check(setup)
+        if heating.is_heated(setup):
+            _check_heated(setup)
         if setup.has("corrections") and setup.has("correction"):
             setup.warn(
                 "correction",
                 "is added on top of the table of corrections; if it is from the same certificate, "
                 "remove it",
+                code=codes.CORRECTED_TWICE,
             )
         is_stated = any(map(setup.is_uncertain, ("terms", "reading", "correction")))
         if not (is_stated or setup.has("corrections")):
@@ -78,14 +84,39 @@ class ReferenceGauge(Instrument):
         return review_head(x, pressure)
 
 
+def _check_heated(setup: Setup) -> None:
+    heating.check(setup)
+    setup.require("gas_temperature")
+    if not setup.has("fluid"):
+        setup.refuse("fluid", f"missing; add the name of the gas, since {heating.GASES}")
+    if not setup.is_uncertain(heating.FACTOR):
+        setup.warn(heating.FACTOR, heating.NOT_EXACT, code=MISSING_UNCERTAINTY)
+
+
+def equation_of(shown: str, used: Collection[str], mode: str, *meanings: str) -> str:
+    """For a gauge whose sensor is at the pressure `shown`."""
+    legend = list(meanings)
+    if "transpiration_temperature" in used:
+        shown = f"({shown}) / R"
+        legend.append("R: the ratio of the pressures by thermal transpiration.")
+    if "head" in used:
+        shown += " + ρf g h" if mode == "absolute" else " + (ρf − ρa) g h"
+        legend += ["ρa: the density of the air."] * (mode != "absolute")
+        legend.append("ρf: the density of the fluid. g: the local gravity. h: the head.")
+    return f"p = {shown}\n{' '.join(legend)}".strip()
+
+
 def at_head(x: Values, pressure: Number) -> Number:
     """The pressure at `x.head` below a gauge that is at `pressure`."""
     if is_zero(x.head):
         return pressure
     ambient = _ambient(x)
-    air_density = 0.0 if x.mode == "absolute" else x.air_density
+    if x.has(heating.HOT) and x.mode != "absolute":  # Its low side is a line of the same gas.
+        low_side = Medium.density(x, 0.0, ambient)
+    else:
+        low_side = 0.0 if x.mode == "absolute" else x.air_density
     density = Medium.density(x, pressure, ambient)
-    return pressure + physics.head_pressure(density, air_density, x.gravity, x.head)
+    return pressure + physics.head_pressure(density, low_side, x.gravity, x.head)
 
 
 def review_head(x: Values, pressure: Number) -> Iterator[Caution]:
@@ -95,4 +126,6 @@ def review_head(x: Values, pressure: Number) -> Iterator[Caution]:
 
 
 def _ambient(x: Values) -> Number:
-    return 0.0 if x.mode == "absolute" else x.air_pressure
+    if x.mode == "absolute":
+        return 0.0
+    return x.line_pressure if x.has(heating.HOT) else x.air_pressure

@@ -1,6 +1,7 @@
 """The FPG8601 force-balanced piston gauge."""
 
-from pbcore.plugin import Example, Instrument, hookimpl
+from pbcore.plugin import Code, Example, Instrument, hookimpl
+from pbcore_fpg8601._codes import CODES
 from pbcore_fpg8601._examples import EXAMPLES
 from pbcore_fpg8601._model import Fpg8601
 
@@ -15,3 +16,8 @@ def pbcore_instruments() -> list[Instrument]:
 @hookimpl
 def pbcore_examples() -> list[Example]:
     return EXAMPLES
+
+
+@hookimpl
+def pbcore_codes() -> list[Code]:
+    return CODES

@@ -5,9 +5,17 @@ from typing import Any
 
 from pbcore import physics
 from pbcore.maths import Number, is_zero
-from pbcore.plugin import Caution, Loading, PistonInstrument, Setup, Values
+from pbcore.plugin import (
+    MISSING_UNCERTAINTY,
+    OUTSIDE_CALIBRATED_RANGE,
+    Caution,
+    Loading,
+    PistonInstrument,
+    Setup,
+    Values,
+)
+from pbcore_fpg8601 import _codes as codes
 from pbcore_fpg8601._keys import INPUTS, READINGS
-from pbcore_fpg8601._transpiration import transpiration_ratio
 from pbcore_fpg8601._typical import LABELS, typical
 from pbcore_fpg8601._wording import TITLES, equation
 
@@ -43,10 +51,14 @@ class Fpg8601(PistonInstrument):
             )
         if not x.has("transpiration.temperature"):
             return pressure
-        ratio = transpiration_ratio(
-            pressure, x.transpiration_diameter, x.gas_temperature, x.transpiration_temperature
+        tube = physics.Transpiration(
+            x.fluid.name,
+            x.transpiration_diameter,
+            x.gas_temperature,
+            x.transpiration_temperature,
+            x.transpiration_factor,
         )
-        return pressure * (1 + (ratio - 1) * x.transpiration_factor)
+        return tube.inside(pressure, 0.0 if x.mode == "absolute" else x.reference_pressure)
 
     def loading(self, x: Values, pressure: Number) -> Loading:
         return Loading(_force(x), pressure - _residual(x), _thermal(x))
@@ -64,17 +76,7 @@ class Fpg8601(PistonInstrument):
     def check(self, setup: Setup) -> None:
         setup.require("gravity", *(() if setup.under_test else ["area"]))
         if any(map(setup.has, _TRANSPIRATION)):
-            setup.require(*_TRANSPIRATION)
-            if setup.mode != "absolute" or setup.under_test:
-                setup.refuse(
-                    _TRANSPIRATION[0],
-                    "transpiration applies to a gauge read in absolute mode; remove it",
-                )
-            elif setup.option("fluid") == "air":
-                setup.refuse(
-                    _TRANSPIRATION[0],
-                    "its constants are known here for nitrogen only; use that gas, or remove it",
-                )
+            _check_transpiration(setup)
         if setup.option("uncertainties") == "stated" and not any(
             map(setup.is_uncertain, ("precision", "counts", "terms"))
         ):
@@ -82,6 +84,7 @@ class Fpg8601(PistonInstrument):
                 "uncertainties",
                 'nothing covers the load cell (B10, B15); write uncertainties = "typical", or '
                 "state your own",
+                code=MISSING_UNCERTAINTY,
             )
 
     def review(self, x: Values, pressure: Number) -> Iterator[Caution]:
@@ -96,23 +99,50 @@ class Fpg8601(PistonInstrument):
             (x.reference_pressure < 40e3) == (x.mode == "gauge"),
             f"this reference_pressure does not fit {x.mode} mode; it is the atmosphere's in gauge "
             "mode, else a vacuum",
+            code=codes.REFERENCE_PRESSURE_OF_OTHER_MODE,
         )
         across = abs(pressure - _residual(x))
-        for temperature in (x.temperature, x.gas_temperature):
-            celsius = temperature - physics.ZERO_CELSIUS
-            yield Caution(
-                abs(celsius - 23) > 3 + 1e-9,
-                "outside 20 to 26 °C, for which the maker's uncertainties hold",
-            )
+        yield Caution(
+            _is_off_room(x.temperature) | _is_off_room(x.gas_temperature),
+            "outside 20 to 26 °C, for which the maker's uncertainties hold",
+            code=codes.OUTSIDE_MAKERS_TEMPERATURES,
+        )
         yield Caution(
             abs(x.gas_temperature - x.zero_gas_temperature) > 1 + 1e-9,
             "the temperature has drifted by over 1 °C since zeroing; zero again",
+            code=codes.DRIFT_SINCE_ZEROING,
         )
-        yield Caution(across > 15e3, "above 15 kPa, the top of the FPG8601's range")
+        yield Caution(
+            across > 15e3,
+            "above 15 kPa, the top of the FPG8601's range",
+            code=OUTSIDE_CALIBRATED_RANGE,
+        )
         yield Caution(
             abs(pressure) < 5,
             "below 5 Pa, where NIST found some FPG8601s outside their stated uncertainty",
+            code=codes.BELOW_5_PA,
         )
+
+
+def _check_transpiration(setup: Setup) -> None:
+    setup.require(*_TRANSPIRATION)
+    if setup.mode == "gauge" or setup.under_test:
+        setup.refuse(
+            _TRANSPIRATION[0],
+            "transpiration applies to a gauge read in absolute mode or in absolute-differential "
+            "mode; remove it",
+        )
+    elif not setup.is_uncertain("transpiration.factor"):
+        setup.warn(
+            "transpiration.factor",
+            "the formula for transpiration is not exact; state the uncertainty of its correction, "
+            'as in transpiration.factor = { u = "10 %" }',
+            code=MISSING_UNCERTAINTY,
+        )
+
+
+def _is_off_room(temperature: Number) -> Number:
+    return abs(temperature - physics.ZERO_CELSIUS - 23) > 3 + 1e-9
 
 
 def _density(x: Values, pressure: Number) -> Number:

@@ -40,6 +40,9 @@ def equation(used: Collection[str], mode: str) -> str:
         legend.append("pref: the pressure in the reference chamber.")
     if "head" in terms:
         pressure += " + Δρ g h"
-    if "transpiration" in terms:
+    if "transpiration" in terms and mode == "absolute":
         pressure = f"R [{pressure}]"
+    elif "transpiration" in terms:
+        pressure = f"R [{pressure} + pref] − R pref"
+        legend.append("pref: the pressure in the reference chamber. Each side has its own R.")
     return f"p = {pressure}\nKcal = g (1 − ρlub/ρm) mcal / Ncal\n{' '.join(legend)}"

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 import tomli
 from CoolProp.CoolProp import PropsSI
+from gauge_jobs import in_sensor
 from helpers import approx, example_text, pressure, refusal, rows, write
 from simulation import Balance, new_job
 
 import pbcore_fpg8601
 from pbcore.testing import check_job, check_plugin
-from pbcore_fpg8601._transpiration import transpiration_ratio
 
 FPG = tomli.loads(example_text("fpg8601"))["instruments"]["fpg"]
 
@@ -136,19 +136,59 @@ def test_thermal_transpiration():
     # 1 Pa and 4.6 mm are 0.0345028 Torr·mm.
     # At 307.15 K the three terms are 0.015142, 0.112332 and 0.148382.
     expected = (0.275856 + math.sqrt(318.15 / 296.15)) / 1.275856
-    assert transpiration_ratio(1.0, 4.6e-3, 296.15, 318.15) == approx(expected, abs=1e-7)
-    assert [transpiration_ratio(p, 4.6e-3, 296.15, 318.15) for p in (0.0, 1e5)] == approx(
-        [math.sqrt(318.15 / 296.15), 1]
-    )
     heated = {"temperature": "45 degC", "diameter": {"value": "4.6 mm", "u": "0.1 mm"}}
     assert pressure(use("absolute", counts=0, transpiration=heated).run()).value == approx(
         expected, abs=1e-7
     )
     check_job(use("absolute", counts=2000, transpiration=heated))
     assert "absolute mode" in refusal(use(counts=0, transpiration=heated))
-    assert "nitrogen only" in refusal(
-        use("absolute", {"fluid": "air"}, counts=0, transpiration=heated)
+
+
+HEATED = {"temperature": "45 degC", "diameter": "4.6 mm"}
+
+
+def test_the_formula_of_transpiration_is_not_taken_as_exact():
+    (finding,) = use("absolute", counts=9000, transpiration=HEATED).run().findings
+    assert (finding.code, "transpiration.factor" in finding.message) == (
+        "missing-uncertainty",
+        True,
     )
+    assert not use("absolute", counts=9000, transpiration=HEATED | {"factor": {"u": 0}}).check()
+
+
+def test_a_differential_gauge_transpires_on_both_sides():
+    plain = pressure(use("absolute-differential", counts=9000).run()).value
+    found = pressure(use("absolute-differential", counts=9000, transpiration=HEATED).run()).value
+    assert found == approx(in_sensor(1 + plain) - in_sensor(1))
+
+
+@pytest.mark.parametrize("mode", ["absolute", "absolute-differential"])
+@pytest.mark.parametrize("owner", ["gauge", "reference"])
+def test_a_heated_gauge_later_gives_the_pressure_in_the_chamber(mode, owner):
+    counts, line = [6000, 9000, 20_000], {"absolute": 0, "absolute-differential": 1}[mode]
+    chamber = [pressure(use(mode, counts=n).run()).value for n in counts]
+    shown = [f"{in_sensor(line + p) - in_sensor(line)!r} Pa" for p in chamber]
+    keys = {"gauge": {}, "reference": readings(mode)}
+    keys[owner]["transpiration"] = HEATED | {"factor": {"u": "10 %"}}
+    built = use(mode, counts=9000).stage(
+        "g",
+        task="gauge",
+        reference=keys["reference"],
+        points=[
+            {"reference": {"counts": n}, "reading": p} for n, p in zip(counts, shown, strict=True)
+        ],
+        **dict.fromkeys(("resolution", "repeatability", "hysteresis", "zero_error"), "0.1 mPa"),
+        **keys["gauge"],
+    )
+    later = {"gas_temperature": "23 degC", **({"line_pressure": "1 Pa"} if line else {})}
+    result = built.stage(
+        "later", task="pressure", instrument="@stages.g", reading=shown[1], **later
+    ).run()
+    assert result["g"].points["error"].value == approx([0, 0, 0], abs=1e-7)
+    found, first = pressure(result, stage="later"), pressure(result)
+    assert found.value == approx(chamber[1])
+    assert found.u == approx(first.u, rel=0.01)  # The formula's error cancels in the same room.
+    assert not result.warnings
 
 
 @pytest.mark.parametrize(

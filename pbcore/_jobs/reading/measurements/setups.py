@@ -8,7 +8,7 @@ from pbcore._kernel.classes import frozen
 from pbcore._kernel.codes import PLUGIN_WARNING, Code
 from pbcore._kernel.influences.influence_model import Modelled
 from pbcore._kernel.instruments.declarations import Role
-from pbcore._kernel.instruments.device import Device
+from pbcore._kernel.instruments.device import Device, instrument_keys
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.points.feeds import Missing, Reading, quantities_of
 from pbcore._kernel.points.point import Feed
@@ -48,6 +48,8 @@ class StageSetup:
             or self._device.options.get(key) is not None
         ):
             return True
+        if key in instrument_keys(self._device.model) and not self._is_reading(key):
+            return False  # The task may have a key of the same name.
         is_condition = key in ("gravity", "air.density") and not isinstance(
             self._feeds[key], Missing
         )

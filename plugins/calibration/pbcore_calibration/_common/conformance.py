@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 from pbcore import Conformity, Estimates, StageResult, Verdict
-from pbcore.plugin import Column, Curve, Input, Option, Stage
-from pbcore_calibration._common import grouping, tolerances
+from pbcore.plugin import NO_EFFECT, Column, Curve, Input, Option, Stage
+from pbcore_calibration._common import grouping, tolerances, verdict_codes
 from pbcore_calibration._common.tolerances import Span, Tolerance
 
 INPUTS = (
@@ -135,6 +135,7 @@ class Judge:
                 'is on the mean error; judge = "each-reading" puts it on the readings'
                 + ("" if stage.has("nominal") or "test" in stage.sides else _IF_DISTINCT),
                 points=sorted(outside),
+                code=verdict_codes.READING_OUT_OF_TOLERANCE,
             )
 
     def curves(self, pressures: np.ndarray) -> list[Curve]:
@@ -184,15 +185,21 @@ def read_judge(
         stage.warn(
             'has no effect; add decision_rule = "guard-band" and a tolerance, or remove it',
             "guard_band",
+            code=NO_EFFECT,
         )
     if tolerance is None:
         for key in filter(stage.states, ["decision_rule", "judge"] + ["guard_band"] * has_band):
-            stage.warn("has no effect without a tolerance; add one, such as tolerance.span", key)
+            stage.warn(
+                "has no effect without a tolerance; add one, such as tolerance.span",
+                key,
+                code=NO_EFFECT,
+            )
         return None
     if not tolerance.limits.all():
         stage.warn(
             "the tolerance is 0 at zero pressure, where any error fails; add the part of span or "
-            "the pressure that the maker allows there, or leave those rows out with exclude"
+            "the pressure that the maker allows there, or leave those rows out with exclude",
+            code=verdict_codes.ZERO_TOLERANCE,
         )
     each_reading = judged == "each-reading" if judged else stage.has("accuracy_class")
     return Judge(stage, tolerance, rule, guard if has_band else 0.0, each_reading)

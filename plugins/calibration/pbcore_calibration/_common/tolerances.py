@@ -7,8 +7,9 @@ import re
 import attrs
 import numpy as np
 
-from pbcore.plugin import Input, Option, Stage, specification
+from pbcore.plugin import NO_EFFECT, Input, Option, Stage, specification
 from pbcore.presentation import amount
+from pbcore_calibration._common.verdict_codes import BEYOND_SPAN
 
 _EN_837 = ("0.1", "0.25", "0.6", "1", "1.6", "2.5", "4")
 _CLASSES = {
@@ -106,7 +107,7 @@ def read_span(stage: Stage) -> Span | None:
     if not stage.has("span.high"):
         if stage.states("span.low"):
             setting(stage, "span.low")
-            stage.warn("has no effect without span.high; add that", "span.low")
+            stage.warn("has no effect without span.high; add that", "span.low", code=NO_EFFECT)
         return None
     span = Span(setting(stage, "span.low"), setting(stage, "span.high"))
     if span.width <= 0:
@@ -124,7 +125,11 @@ def warn_beyond_span(stage: Stage, pressures: np.ndarray, span: Span | None) -> 
     for key, excess in (("span.low", span.low - pressures), ("span.high", pressures - span.high)):
         if excess.max() > slack:
             beyond = amount(excess.max() / span.width, "1", shown="%")
-            stage.warn(f"a point lies beyond it by {beyond} of the span; check the range", key)
+            stage.warn(
+                f"a point lies beyond it by {beyond} of the span; check the range",
+                key,
+                code=BEYOND_SPAN,
+            )
 
 
 def needed(stage: Stage, span: Span | None, purpose: str) -> Span:

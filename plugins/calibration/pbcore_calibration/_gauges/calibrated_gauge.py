@@ -1,14 +1,17 @@
 """A calibrated gauge or transducer, as the instrument of a later stage."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import attrs
 import numpy as np
 
 from pbcore.maths import Number, interpolate, nominal
+from pbcore.physics import ZERO_CELSIUS
 from pbcore.plugin import (
     FLUID,
     FLUID_DENSITY,
+    OTHER_CONDITIONS,
+    OUTSIDE_CALIBRATED_RANGE,
     TEMPERATURE,
     Caution,
     Input,
@@ -18,16 +21,21 @@ from pbcore.plugin import (
     Setup,
     Values,
 )
+from pbcore_calibration._gauges import codes, heating
 from pbcore_calibration._gauges.characteristic import Characteristic
 from pbcore_calibration._gauges.indicator import KINDS
-from pbcore_calibration._reference_gauge import at_head, review_head
+from pbcore_calibration._reference_gauge import at_head, equation_of, review_head
 
 _SLACK = 0.01
 """A pressure may pass the calibrated range by this part of it, as a setting by hand does."""
+_SLIGHT = 1e-5
+"""A correction for transpiration below this part of the pressure is the same in any room."""
 
 _FOUND = (
     Input("calibrated.low", "Pa", "The lowest pressure of its calibration", required=False),
     Input("calibrated.high", "Pa", "The highest", required=False),
+    Input("calibrated.gas_temperature", "K", "If it is heated, that of the gas", required=False),
+    Option("calibrated.gas", "If it is heated, the gas", required=False, added=True),
     Input("offset", None, "Of a transducer's characteristic", default=0.0),
     Input("sensitivity", None, "Of the same", default=1.0),
     Input("curvature", None, "Of the same", default=0.0),
@@ -51,7 +59,7 @@ class CalibratedGauge(Instrument):
         "p = reading − error + (ρf − ρa) g h, with the error interpolated in its calibration\n"
         "For a transducer, the inverse of its fitted characteristic stands for reading − error."
     )
-    inputs = (FLUID, FLUID_DENSITY, *Medium.inputs, *_FOUND)
+    inputs = (FLUID, FLUID_DENSITY, *Medium.inputs, *heating.INPUTS, *_FOUND)
     readings = (
         Input("reading", None, "What it shows, in the kind of unit of its calibration"),
         Input(
@@ -61,10 +69,27 @@ class CalibratedGauge(Instrument):
             required=False,
         ),
         attrs.evolve(TEMPERATURE, help="Temperature of the fluid, for the head", default=293.15),
+        *heating.READINGS,
     )
 
+    def equation_in_use(self, used: Collection[str], mode: str) -> str:
+        is_fitted = "sensitivity" in used
+        meaning = (
+            "f: the inverse of the characteristic that was fitted in its calibration."
+            if is_fitted
+            else "The error is interpolated between the points of its calibration."
+        )
+        return equation_of("f(reading)" if is_fitted else "reading − error", used, mode, meaning)
+
     def pressure(self, x: Values) -> Number:
-        return at_head(x, self._at_the_gauge(x))
+        return at_head(x, self._in_chamber(x))
+
+    def _in_chamber(self, x: Values) -> Number:
+        if not x.has(heating.HOT):
+            return self._at_the_gauge(x)
+        gas = x.fluid.name if x.has("fluid") else x.calibrated_gas
+        cold = x.gas_temperature if x.has("gas_temperature") else x.calibrated_gas_temperature
+        return heating.in_chamber(x, self._at_the_gauge(x), gas, cold)
 
     def _at_the_gauge(self, x: Values) -> Number:
         if x.has("zeroed_to") and x.has("zero"):
@@ -90,6 +115,14 @@ class CalibratedGauge(Instrument):
         for key in ("indications", "errors"):
             if setup.has(key):
                 setup.refuse(key, "only the calibration gives this; remove it")
+        if heating.is_heated(setup) and not setup.has("calibrated.gas"):
+            setup.refuse(
+                heating.HOT,
+                "its calibration was not corrected for transpiration, so its errors hold that "
+                "already; move the keys of transpiration to the gauge stage",
+            )
+        elif heating.is_heated(setup):
+            heating.check(setup)
         for key in ("reading", "zero"):
             if setup.unit(key) not in ("", kind):
                 wanted = "a plain number, such as counts or mV/V" if kind == "1" else f"in {kind}"
@@ -100,33 +133,48 @@ class CalibratedGauge(Instrument):
                 'needs the fluid; declare an instrument with based_on = "@stages.NAME" and its '
                 '"fluid" or "fluid_density", and use that one',
             )
+        self._warn_of_calibration(setup)
+
+    def _warn_of_calibration(self, setup: Setup) -> None:
         if setup.has("zeroed_to") and not setup.has("zero"):
             setup.warn(
                 "zero",
                 "its calibration subtracted the zero, so these readings are taken to have none; "
                 "add this key, with what it showed at zero pressure",
+                code=codes.ZERO_NOT_READ,
             )
         if setup.option("two_points"):
             setup.warn(
                 "reading",
                 "its calibration has two pressures, which show no non-linearity; calibrate at "
                 'more, or see that it is a term of an instrument with based_on = "@stages.NAME"',
+                code=codes.TWO_POINT_CALIBRATION,
             )
         if setup.option("as_found"):
             setup.warn(
                 "reading",
                 "is corrected by a calibration as found; if the gauge has been adjusted since, "
                 "use the stage that has it as left",
+                code=codes.CALIBRATED_AS_FOUND,
             )
 
     def review(self, x: Values, pressure: Number) -> Iterator[Caution]:
         yield from review_head(x, pressure)
-        own, low, high = self._at_the_gauge(x), x.calibrated_low, x.calibrated_high
+        sensed, low, high = self._at_the_gauge(x), x.calibrated_low, x.calibrated_high
         slack = _SLACK * ((high - low) or abs(high))
         yield Caution(
-            (own < low - slack) | (own > high + slack),
+            (sensed < low - slack) | (sensed > high + slack),
             f"the gauge is used outside its calibrated range, {low:.6g} to {high:.6g} Pa",
+            code=OUTSIDE_CALIBRATED_RANGE,
         )
+        if x.has(heating.HOT) and not x.has("gas_temperature"):
+            celsius = x.calibrated_gas_temperature - ZERO_CELSIUS
+            yield Caution(
+                abs(self._in_chamber(x) - sensed) > _SLIGHT * abs(sensed),
+                f"the gas is taken to be at {celsius:.3g} °C, as in the gauge's calibration, for "
+                "its transpiration; state gas_temperature beside the reading",
+                code=OTHER_CONDITIONS,
+            )
 
 
 def _between(x: Values, reading: Number) -> Number:

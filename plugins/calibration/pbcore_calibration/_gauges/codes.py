@@ -59,18 +59,19 @@ CORRECTED_TWICE = Code(
     "A reference gauge has a table of `corrections`, and its readings have a `correction` too.",
     "Remove one of them, if both come from the same certificate.",
 )
+READINGS_THAT_SHOW = {
+    "repeatability": "a second series in one direction",
+    "reproducibility": "a series in the same direction for each mounting",
+    "hysteresis": "a falling series",
+    "zero_error": "zero readings before and after a cycle",
+}
 NOT_SHOWN = {
     figure: Code(
         f"{figure.replace('_', '-')}-not-shown",
         f"A gauge's series do not show its {figure.replace('_', ' ')}, so U lacks it.",
         f"Add {readings}, or state a `{figure}` that is known from an earlier study.",
     )
-    for figure, readings in {
-        "repeatability": "a second series in one direction",
-        "reproducibility": "a series in the same direction for each mounting",
-        "hysteresis": "a falling series",
-        "zero_error": "zero readings before and after a cycle",
-    }.items()
+    for figure, readings in READINGS_THAT_SHOW.items()
 }
 
 CODES = [

@@ -7,6 +7,7 @@ import numpy as np
 from pbcore.maths import Number, total
 from pbcore.plugin import Stage
 from pbcore_calibration._common import grouping
+from pbcore_calibration._gauges import codes
 from pbcore_calibration._gauges.fitted_curve import FittedCurve
 from pbcore_calibration._gauges.indicator import Indicator
 from pbcore_calibration._gauges.observations import Observations
@@ -104,6 +105,7 @@ class Comparison:
                 f"some errors are over a fifth of the highest pressure; {cure}",
                 "reading",
                 self.observations.rows[gross].tolist() if are_slips else (),
+                code=codes.GROSS_ERROR,
             )
 
     def _warn_of_outliers(self, repeats: Repeats) -> None:
@@ -116,6 +118,7 @@ class Comparison:
                 f"{finding} by over ten times what is usual for this gauge. It is kept; check it, "
                 "and to leave it out name its row under exclude",
                 points=self.observations.rows[suspects].tolist(),
+                code=codes.OUTLYING_READING,
             )
 
 

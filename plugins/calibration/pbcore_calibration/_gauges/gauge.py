@@ -7,6 +7,7 @@ from pbcore.maths import Number, total
 from pbcore.plugin import Feed, Numbers, Outputs, Point, Role, Stage, Task
 from pbcore_calibration._common.conformance import read_judge
 from pbcore_calibration._common.equilibria import alone_and_viewed
+from pbcore_calibration._gauges import codes, heated_sensor
 from pbcore_calibration._gauges.comparison import Comparison, mean
 from pbcore_calibration._gauges.gauge_keys import INPUTS, TITLES
 from pbcore_calibration._gauges.gauge_report import DIRECTIONS, GaugeReport
@@ -36,6 +37,7 @@ class GaugeTask(Task):
             "sensitivity": per_pascal,
             "curvature": f"{per_pascal}^2",
             "transmission": per_pascal,
+            **heated_sensor.UNITS,
         }
         levels = range(len(series.levels))
         self._weights = [series.weights(level) for level in levels]
@@ -51,7 +53,8 @@ class GaugeTask(Task):
         if judge and not indicator.nominal:
             stage.warn(
                 "the verdict is on the distance from the fit, so no error of zero or span can "
-                "fail it; to judge those, state output.low and output.high"
+                "fail it; to judge those, state output.low and output.high",
+                code=codes.VERDICT_AGAINST_FIT,
             )
         self._report = GaugeReport(comparison, judge, self._transmission)
         self.calibration = calibration_of(comparison)
@@ -96,6 +99,8 @@ class GaugeTask(Task):
                     for weights, own in zip(self._weights, spreads, strict=True)
                 ],
             )
+        if sensor := comparison.observations.sensor:
+            tables[heated_sensor.TABLE] = [sensor.row(numbers)]
         return Outputs(
             points=[{"error": error} for error in errors],
             rows=[level[0] for level in comparison.series.levels],

@@ -4,7 +4,7 @@ import attrs
 
 from pbcore.plugin import HEAD, Input, Option
 from pbcore_calibration._common import conformance, grouping, tolerances
-from pbcore_calibration._gauges import states
+from pbcore_calibration._gauges import heating, states
 
 _DIRECTIONS = {
     "up": "rising rise ascending ascend asc increasing increase incr inc upward upwards upscale "
@@ -62,12 +62,15 @@ _READINGS = (
         gaps=True,
     ),
     attrs.evolve(HEAD, help="Height of the reference's level above the gauge's"),
+    *heating.READINGS,
     grouping.NOMINAL,
     grouping.EXCLUDE,
 )
 _OF_THE_GAUGE = (
     Option("serial", "The gauge's serial number", required=False),
     *states.INPUTS,
+    Option("medium", "What is in the gauge. By default the reference's `fluid`", required=False),
+    *heating.INPUTS,
     *tolerances.SPAN,
     attrs.evolve(_SETTING, name="output.low", help="A transducer's nominal output at `span.low`"),
     attrs.evolve(_SETTING, name="output.high", help="Its nominal output at `span.high`"),
@@ -112,4 +115,7 @@ TITLES = {
     "reproducibility": "Reproducibility of the gauge",
     "hysteresis": "Hysteresis of the gauge",
     "zero_error": "Zero error of the gauge",
+    heating.HOT: "Temperature of the gauge's sensor",
+    heating.DIAMETER: "Bore of the tube to the sensor",
+    heating.FACTOR: "Correction for thermal transpiration",
 }

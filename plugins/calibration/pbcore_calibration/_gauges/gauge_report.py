@@ -200,6 +200,8 @@ class GaugeReport:
         if span:
             low, high = (amount(end, "Pa", shown=unit, digits=7) for end in (span.low, span.high))
             yield f"The gauge's range is {low} to {high}."
+        if sensor := comparison.observations.sensor:
+            yield sensor.note()
         if self._indicator.is_transducer:
             fitted = "fitted curve" if stage.option("fit") == "quadratic" else "fitted line"
             line = "nominal line" if self._indicator.nominal else fitted

@@ -9,6 +9,7 @@ from pbcore_calibration._gauges.calibrated_gauge import CalibratedGauge
 from pbcore_calibration._gauges.characteristic import PARAMETERS
 from pbcore_calibration._gauges.comparison import Comparison
 from pbcore_calibration._gauges.fitted_curve import FittedCurve
+from pbcore_calibration._gauges.heated_sensor import HANDED_ON, is_absolute
 from pbcore_calibration._gauges.series_figures import pooled_variance
 from pbcore_calibration._gauges.spreads import FULL_WIDTH
 
@@ -33,17 +34,16 @@ def calibration_of(comparison: Comparison) -> Calibration | None:
         stage.offer_term("zero_in_use", _rounding(comparison), 0.0, per_occasion=True)
         inputs["zero_rounding"] = "zero_in_use"
     stage.offer_term("resolution_in_use", _rounding(comparison), 0.0, rounding=True)
-    is_absolute = stage.side("reference").mode in ("absolute", "absolute-by-barometer")
-    instrument = NewInstrument(
-        CalibratedGauge(),
-        "absolute" if is_absolute else "gauge",
-        {
-            "kind": indicator.unit,
-            "as_found": comparison.observations.state == "as-found",
-            "two_points": len(nominals) == 2,
-        },
-        stage.option("serial") or "",
-    )
+    options = {
+        "kind": indicator.unit,
+        "as_found": comparison.observations.state == "as-found",
+        "two_points": len(nominals) == 2,
+    }
+    if sensor := comparison.observations.sensor:
+        inputs |= {**HANDED_ON, "calibrated.gas_temperature": sensor.gas_temperature}
+        options["calibrated.gas"] = sensor.gas
+    mode = "absolute" if is_absolute(stage) else "gauge"
+    instrument = NewInstrument(CalibratedGauge(), mode, options, stage.option("serial") or "")
     terms = [name for name in stage.terms if name not in inputs.values()]
     return Calibration(instrument, inputs, terms)
 

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from pbcore.maths import Number
-from pbcore.plugin import Point, Stage
+from pbcore.plugin import SINGLE_READING, Point, Stage
 from pbcore_calibration._common import grouping
+from pbcore_calibration._gauges import codes
+from pbcore_calibration._gauges.heated_sensor import read_heated_sensor
 from pbcore_calibration._gauges.states import in_one_state
 
 _MOST = 5000
@@ -20,13 +22,17 @@ class Observations:
     """`rows` has the index of each one's first row, and `counts` the number of its rows.
 
     `used` lists those that the user has not excluded, and that are in the stage's `state`.
+    The `pressures` of a gauge with a heated `sensor` are those inside it.
     """
 
     def __init__(self, stage: Stage) -> None:
         self._stage, self._reference = stage, stage.side("reference")
-        self._row_pressures = stage.each(self._reference.pressure)
+        self.medium: str = stage.option("medium") or _fluid_of(stage)
+        self.sensor = read_heated_sensor(stage, self.medium)
+        self._row_pressures = stage.each(self._pressure)
         self._row_readings = stage.each(lambda point: point["reading"])
-        stage.review(self._reference, self._row_pressures)
+        of_reference = stage.each(self._reference.pressure) if self.sensor else self._row_pressures
+        stage.review(self._reference, of_reference)
         self._warn_of_vented_head()
         self.rows = self._first_rows()
         self.counts = np.diff(self.rows, append=len(stage.rows))
@@ -52,7 +58,7 @@ class Observations:
         return np.asarray(self._reference.vented[self.rows])
 
     def observe(self, point: Point) -> tuple[Number, Number]:
-        return self._reference.pressure(point), point["reading"]
+        return self._pressure(point), point["reading"]
 
     def labels(self, key: str) -> list[str] | None:
         """Each one's word in a column, if the stage has it."""
@@ -82,6 +88,10 @@ class Observations:
         ends = self.rows + self.counts
         return [row for index in indices for row in range(self.rows[index], ends[index])]
 
+    def _pressure(self, point: Point) -> Number:
+        pressure = self._reference.pressure(point)
+        return self.sensor.pressure(point, pressure) if self.sensor else pressure
+
     def _means(self, by_row: np.ndarray) -> np.ndarray:
         return np.asarray(np.add.reduceat(by_row, self.rows) / self.counts)
 
@@ -95,6 +105,7 @@ class Observations:
             stage.warn(
                 "has blank cells, so no rows are averaged; to average a log, label every row",
                 "point",
+                code=codes.LOG_NOT_AVERAGED,
             )
             return every_row
         starts = {0}
@@ -128,7 +139,12 @@ class Observations:
     def _review_log(self) -> None:
         stage, pressures = self._stage, self._row_pressures
         if len(single := self.rows[self.counts == 1]):
-            stage.warn("a single reading gives no type A uncertainty", "point", single.tolist())
+            stage.warn(
+                "a single reading gives no type A uncertainty",
+                "point",
+                single.tolist(),
+                code=SINGLE_READING,
+            )
         moves = np.maximum.reduceat(pressures, self.rows) - np.minimum.reduceat(
             pressures, self.rows
         )
@@ -139,6 +155,7 @@ class Observations:
                 'averaged; give each pressure its own label, or list "point" under "ignore"',
                 "point",
                 unsteady.tolist(),
+                code=codes.UNSTEADY_POINT,
             )
 
     def _warn_of_vented_head(self) -> None:
@@ -149,7 +166,14 @@ class Observations:
                 "a vented line is taken as zero at the gauge, but a column of liquid that stays in "
                 "it still presses on the gauge; drain it, or leave these rows out with exclude",
                 points=rows,
+                code=codes.LIQUID_IN_VENTED_LINE,
             )
+
+
+def _fluid_of(stage: Stage) -> str:
+    """The reference's, if it names one. Behind a separator the gauge may have another."""
+    x = stage.side("reference").values(stage.whole)
+    return str(x.fluid.name) if x.has("fluid") and hasattr(x.fluid, "name") else ""
 
 
 def _changes(column: Sequence[object]) -> list[int]:

@@ -7,16 +7,11 @@ import numpy as np
 from pbcore.plugin import Feed, Stage
 from pbcore_calibration._common.tolerances import Span, specified
 from pbcore_calibration._gauges import series_figures
+from pbcore_calibration._gauges.codes import NOT_SHOWN, READINGS_THAT_SHOW
 from pbcore_calibration._gauges.series import Series
 
 FULL_WIDTH = math.sqrt(12)
 """Of a rectangular distribution, in standard deviations."""
-_CURES = {
-    "repeatability": "a second series in one direction",
-    "reproducibility": "a series in the same direction for each mounting",
-    "hysteresis": "a falling series",
-    "zero_error": "zero readings before and after a cycle",
-}
 
 
 class Spreads:
@@ -43,7 +38,7 @@ class Spreads:
         }
         self.known = {
             name: specified(stage, name, series.nominals, span)
-            for name in _CURES
+            for name in NOT_SHOWN
             if stage.has(name)
         }
         self._warn_of_unseen()
@@ -94,5 +89,6 @@ class Spreads:
             if np.isnan(telling).all() and name not in self.known:
                 self._stage.warn(
                     f"these points do not show the {name.replace('_', ' ')}, so U lacks it; "
-                    f'add {_CURES[name]}, or state a known "{name}"'
+                    f'add {READINGS_THAT_SHOW[name]}, or state a known "{name}"',
+                    code=NOT_SHOWN[name],
                 )

@@ -3,6 +3,7 @@
 import re
 
 from pbcore.plugin import Option, Stage
+from pbcore_calibration._gauges.codes import UNKNOWN_STATE
 
 _STATES = ("as-found", "as-left", "as-found-and-left")
 _SPELLINGS = {
@@ -54,5 +55,5 @@ def _states(stage: Stage, words: list[str]) -> list[str]:
     if any(states) or re.search("found|left", " ".join(words), re.IGNORECASE):
         found = f'"{odd}"' if odd else "a blank cell"
         raise stage.refusal(f"has {found}; give every row one of: {allowed}", "state")
-    stage.warn(f'is not used, since "{odd}" is none of: {allowed}', "state")
+    stage.warn(f'is not used, since "{odd}" is none of: {allowed}', "state", code=UNKNOWN_STATE)
     return []
