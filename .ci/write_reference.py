@@ -13,6 +13,7 @@ from pbcore._jobs.reading import job_settings as settings
 from pbcore._jobs.reading.cmc_reader import CMC
 from pbcore._jobs.reading.equipment.paper_reader import PAPERS
 from pbcore._jobs.reading.measurements import stage_reader as stages
+from pbcore._jobs.reading.measurements.accepts import ACCEPT
 from pbcore._jobs.reading.measurements.plans import PLAN
 from pbcore._kernel.instruments.usual_keys import BAROMETER_HEAD
 from pbcore._kernel.units.parsing import kind_of
@@ -43,7 +44,7 @@ def _blocks() -> Iterator[Block]:
     )
     yield declarations_grid(
         "Any stage",
-        (*stages.STAGE_OPTIONS, stages.DEPARTURE, CMC, PLAN, BAROMETER_HEAD),
+        (*stages.STAGE_OPTIONS, stages.DEPARTURE, ACCEPT, CMC, PLAN, BAROMETER_HEAD),
         own["STAGE"],
     )
     yield declarations_grid("The papers of an instrument, a weight set or a sensor", PAPERS)

@@ -17,16 +17,9 @@ from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.script import lone_quantity as _lone  # noqa: F401 - It lets quantities evaluate.
 from pbcore._jobs.script.job import Job
 from pbcore._jobs.script.objects import quantity, weight_set
+from pbcore._jobs.script.script_warnings import FindingWarning
 from pbcore._jobs.stages.result_tables import Table
-from pbcore._jobs.stages.results import (
-    ChainLink,
-    Conformity,
-    Joined,
-    Result,
-    SetAside,
-    StageResult,
-    Statement,
-)
+from pbcore._jobs.stages.results import Conformity, Joined, Result, SetAside, StageResult, Statement
 from pbcore._jobs.stages.verdict import Verdict
 from pbcore._kernel.budgets.budget import Budget, BudgetRow
 from pbcore._kernel.budgets.estimate import Estimate
@@ -38,6 +31,7 @@ from pbcore._kernel.mistakes import InputError
 from pbcore._kernel.quantities.influence_quantity import InfluenceQuantity
 from pbcore._kernel.quantities.papers import Papers, Standard
 from pbcore._kernel.quantities.stated import StatedValue
+from pbcore._kernel.quantities.traceability import ChainLink
 from pbcore._outputs import printing as _display  # noqa: F401 - It registers how results print.
 from pbcore._outputs import text_report as _text_report
 from pbcore._outputs.files import save_record, to_json, write_csv, write_report
@@ -66,6 +60,7 @@ __all__ = [
     "Estimate",
     "Estimates",
     "Finding",
+    "FindingWarning",
     "InfluenceQuantity",
     "InputError",
     "Instrument",

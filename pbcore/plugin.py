@@ -51,6 +51,7 @@ from pbcore._kernel.instruments.usual_keys import (
 )
 from pbcore._kernel.points.point import Feed, Numbers, Point
 from pbcore._kernel.points.values import Values
+from pbcore._kernel.quantities.holds_for import HoldsFor
 
 if TYPE_CHECKING:
     from pbcore._jobs.forms.forms import Form, FormField, FormRow, Suggestion
@@ -95,6 +96,7 @@ __all__ = [
     "FormField",
     "FormRow",
     "Format",
+    "HoldsFor",
     "InfluenceModel",
     "Input",
     "Instrument",

@@ -8,11 +8,11 @@ import attrs
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.stage_runs import StageRuns
 from pbcore._jobs.stages import standards, stated_inputs
-from pbcore._jobs.stages.chain import Chain
 from pbcore._jobs.stages.results import StageResult
 from pbcore._kernel.mistakes import ReportedError
 from pbcore._kernel.quantities.papers import Standard
 from pbcore._kernel.quantities.stated import StatedValue
+from pbcore._kernel.quantities.traceability import distinct
 
 
 def stated_keys(lab: Lab, runs: StageRuns) -> list[str]:
@@ -24,18 +24,18 @@ def stated_keys(lab: Lab, runs: StageRuns) -> list[str]:
     return [key for key in lab.quantities.maker.stated if f"{key}.".startswith(tuple(used))]
 
 
-def declared_standards(lab: Lab, stages: Mapping[str, StageResult], chain: Chain) -> list[Standard]:
+def declared_standards(lab: Lab, stages: Mapping[str, StageResult]) -> list[Standard]:
     """The job's instruments, weight sets and sensors, then those that its stages add."""
     sections = lab.shelf.sections
     found: list[Standard] = []
     for name in sections["instruments"]:
         with contextlib.suppress(ReportedError):  # It rests on a stage that waits.
-            found += standards.of_instrument(lab.shelf.instrument(name), chain.links)
+            found += standards.of_instrument(lab.shelf.instrument(name), lab.ledger.chain)
     for name in sections["weights"]:
-        found += standards.of_weights(lab.shelf.weights(name), chain.links)
+        found += standards.of_weights(lab.shelf.weights(name), lab.ledger.chain)
     found += lab.quantities.sensors()
     found += [own for stage in stages.values() for own in stage.standards]
-    return standards.distinct(
+    return distinct(
         attrs.evolve(own, used_in="", direct=True, lapse="", departure="") for own in found
     )
 

@@ -3,8 +3,6 @@
 import functools
 from collections.abc import Callable
 
-import attrs
-
 from pbcore._jobs import inventory
 from pbcore._jobs.files.entries import Document, Entry
 from pbcore._jobs.plugins.registry import Registry
@@ -20,6 +18,8 @@ from pbcore._jobs.reading.measurements.stage_reader import read_stage
 from pbcore._jobs.stage_runs import StageRuns
 from pbcore._jobs.stages.handover import Handover
 from pbcore._jobs.stages.results import Result
+from pbcore._jobs.stages.settling import open_messages
+from pbcore._kernel.codes import NO_READINGS, PLUGIN_FAULT
 from pbcore._kernel.mistakes import Place, ReportedError, WaitingError
 from pbcore._kernel.quantities.papers import Standard
 from pbcore._kernel.quantities.stated import StatedValue
@@ -53,7 +53,7 @@ class Run:
         self._read_in_turn()
         self._review()
         for fault in registry.known_faults:
-            self._findings.warn(Place(), fault)
+            self._findings.warn(Place(), fault, PLUGIN_FAULT)
         if not tolerant:
             self._findings.raise_if_any()
 
@@ -73,7 +73,8 @@ class Run:
         }
         for turn in order.turns(sections, lab.shelf.records, roles):
             if turn.item == order.CONDITIONS:
-                check_conditions(lab)
+                with self._findings.about(turn.item):
+                    check_conditions(lab)
             else:
                 section, name = turn.item
                 lab.shelf.put(
@@ -115,7 +116,10 @@ class Run:
                     f'has no readings yet. Fill in "{form}", a row for each, save it and run the '
                     "job again; the stage's values are checked then"
                 )
-            self._findings.warn(self._document.sections["stages"][name].place, message)
+            with self._findings.about(("stages", name)):
+                self._findings.warn(
+                    self._document.sections["stages"][name].place, message, NO_READINGS
+                )
 
     def result(self, simulate: bool, progress: Progress | None = None) -> Result:
         lab, monte_carlo = self._lab, self._settings.monte_carlo
@@ -129,12 +133,11 @@ class Run:
         if monte_carlo:
             chain.warn_of_linear_links(monte_carlo.place, self._findings)
         joined = lab.shelf.across_files.joined(lab.quantities.declared, self._runs.used_inputs())
-        found = list(self._findings.noted)
-        stages = {name: attrs.evolve(own, findings=found) for name, own in stages.items()}
+        stages, found = self._runs.settled(stages, is_whole=simulate or not monte_carlo)
         return Result(
             title=self._document.title,
             stages=stages,
-            warnings=list(self._findings.warnings),
+            warnings=open_messages(found),
             findings=found,
             versions=lab.registry.versions,
             files=lab.reader.hashes,
@@ -155,7 +158,7 @@ class Run:
         return inventory.stated_keys(self._lab, self._runs)
 
     def declared_standards(self) -> list[Standard]:
-        return inventory.declared_standards(self._lab, *self._runs.results(self._particulars))
+        return inventory.declared_standards(self._lab, self.result(simulate=False).stages)
 
     def stated_values(self) -> dict[str, StatedValue]:
         return inventory.stated_values(self._lab)

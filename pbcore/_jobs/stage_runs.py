@@ -8,17 +8,21 @@ import numpy as np
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.cmc_reader import read_cmc
 from pbcore._jobs.reading.lab import Lab
-from pbcore._jobs.stages import assembly, first_order, stated_inputs, uses
+from pbcore._jobs.stages import assembly, conditions_of_use, first_order, stated_inputs, uses
 from pbcore._jobs.stages.chain import Chain, certified_date
 from pbcore._jobs.stages.cmc import Cmc, cmc_of, has_pressures, with_cmc, with_note
 from pbcore._jobs.stages.handing_over import handover_of
 from pbcore._jobs.stages.handover import Handover
 from pbcore._jobs.stages.results import SetAside, StageResult
 from pbcore._jobs.stages.set_aside import set_aside
+from pbcore._jobs.stages.settling import Settlement
 from pbcore._jobs.stages.stage import Stage
 from pbcore._jobs.stages.task import Task
 from pbcore._kernel.budgets.settings import Settings
 from pbcore._kernel.classes import define
+from pbcore._kernel.codes import REDUNDANT_KEY
+from pbcore._kernel.findings import Finding
+from pbcore._kernel.quantities.traceability import standards_behind
 
 
 @define(eq=False)
@@ -45,11 +49,11 @@ class StageRuns:
             raise stage.refusal(message) from None
         evaluated = self._with_cmc(evaluated, entry)
         self.evaluated[name], self._set_aside[name] = evaluated, set_aside(evaluated)
-        if not evaluated.task.supersedes:  # Such a task knows which results must be alike.
-            uses.warn_of_unlike_results(stage)
+        conditions_of_use.warn_of_unlike_results(stage, evaluated.task.supersedes)
+        conditions_of_use.warn_of_other_conditions(stage)
         uses.warn_of_instruments(stage)
         self.handovers[name] = handover_of(evaluated, lab.shelf.calibrated_by)
-        names = {link.id: link.name for link in lab.shelf.records.chain.values()}
+        names = {link.id: link.name for link in lab.ledger.chain.values()}
         names |= {handover.id: own for own, handover in self.handovers.items()}
         lab.ledger.stated[stage.identity] = stated_inputs.of_stage(stage, names)
         return self.handovers[name]
@@ -59,7 +63,11 @@ class StageRuns:
         stage = evaluated.task.stage
         own = None if stage.states("cmc") else dict(entry.items()).get("cmc")
         if own and not has_pressures(stage):
-            stage.warn("has no effect, as this stage measures no pressure; remove it", "cmc")
+            stage.warn(
+                "has no effect, as this stage measures no pressure; remove it",
+                "cmc",
+                code=REDUNDANT_KEY,
+            )
         if cmc := cmc_of(stage, read_cmc(own, self._lab) if own else self._cmc):
             self._applied[stage.name] = cmc
             return with_cmc(evaluated, cmc)
@@ -67,11 +75,26 @@ class StageRuns:
 
     def results(self, particulars: Mapping[str, str]) -> tuple[dict[str, StageResult], Chain]:
         """Each stage's result, and their chain. The certificate's `particulars` may date one."""
-        chain, results = Chain(self._lab.shelf.records.chain), {}
+        chain, results = Chain(self._lab.ledger.chain), {}
         for name, evaluated in self.evaluated.items():
             date = certified_date(particulars, name, len(self.evaluated))
-            results[name] = chain.add(evaluated.task, self._stage_result(name), date)
+            with self._lab.findings.about(("stages", name)):
+                results[name] = self._stage_result(name)
+                chain.add(evaluated.task, results[name], date)
         return results, chain
+
+    def settled(
+        self, results: Mapping[str, StageResult], is_whole: bool
+    ) -> tuple[dict[str, StageResult], list[Finding]]:
+        """Once all is warned of: the results with their findings and standards, and the job's."""
+        lab, settled = self._lab, {}
+        settlement = Settlement(lab.findings, lab.ledger.chain)
+        for name, result in results.items():
+            stage = self.evaluated[name].task.stage
+            findings = settlement.add(stage, lab.shelf.declarations_of(name))
+            standards = standards_behind(stage.identity, lab.ledger.chain)
+            settled[name] = attrs.evolve(result, findings=findings, standards=standards)
+        return settled, settlement.of_job(is_whole)
 
     def _stage_result(self, name: str) -> StageResult:
         evaluated = self.evaluated[name]

@@ -9,6 +9,10 @@ from pbcore._kernel.classes import define, frozen
 from pbcore._kernel.codes import PLUGIN_WARNING, Code
 from pbcore._kernel.mistakes import InputError, Place, Problem, ReportedError, UnfitError
 
+Subject = tuple[str, str]
+"""What a finding is about: a section of the job, and a name in it."""
+WHOLE_JOB: Subject = ("", "")
+
 
 @frozen
 class Finding:
@@ -32,28 +36,43 @@ class Finding:
         return str(Problem(self.place, self.text))
 
     @property
+    def with_code(self) -> str:
+        """The message, with what a job needs in order to accept it."""
+        return f"{self.message} [{'doubt' if self.doubt else 'advice'}: {self.code}]"
+
+    @property
     def is_open_doubt(self) -> bool:
         return self.doubt and not self.accepted
 
 
 @define
 class Findings:
-    """Collects mistakes and warnings, so that the user hears of all of them at once."""
+    """Collects mistakes and warnings, so that the user hears of all of them at once.
+
+    `noted` has each finding, with all that it is about.
+    """
 
     problems: dict[Problem, None] = attrs.Factory(dict)
-    noted: dict[Finding, None] = attrs.Factory(dict)
+    noted: dict[Finding, list[Subject]] = attrs.Factory(dict)
     failures: int = 0
+    _subject: Subject = WHOLE_JOB
 
     def refuse(self, place: Place, message: str) -> None:
         self.failures += 1
         self.problems[Problem(place, message)] = None
 
     def warn(self, place: Place, message: str, code: Code = PLUGIN_WARNING) -> None:
-        self.noted[Finding(code.name, code.doubt, place, message)] = None
+        finding = Finding(code.name, code.doubt, place, message)
+        self.noted.setdefault(finding, []).append(self._subject)
 
-    @property
-    def warnings(self) -> list[str]:
-        return [finding.message for finding in self.noted]
+    @contextmanager
+    def about(self, subject: Subject) -> Iterator[None]:
+        """What is warned of inside the block reaches the stages that use this."""
+        outer, self._subject = self._subject, subject
+        try:
+            yield
+        finally:
+            self._subject = outer
 
     def at(self, place: Place) -> "_Noting":
         """Note a mistake raised inside the block, and carry on after it."""

@@ -7,10 +7,13 @@ from typing import Any
 import attrs
 
 from pbcore._jobs.records.attachments import DRAFT, WITHHELD
-from pbcore._jobs.stages.results import ChainLink, Result, StageResult
+from pbcore._jobs.stages.results import Result, StageResult
 from pbcore._kernel.budgets.estimates import Estimates
+from pbcore._kernel.findings import Finding
+from pbcore._kernel.mistakes import Place
 from pbcore._kernel.quantities.identities import IDENTITY, Identities, Origin, Owner
 from pbcore._kernel.quantities.sources import Usage
+from pbcore._kernel.quantities.traceability import ChainLink, up_the_chain
 from pbcore._outputs.certified import certified
 from pbcore._outputs.record_writer import record_body, sealed
 
@@ -20,9 +23,9 @@ _PARTICULARS = ("number", "lab", "customer", "instrument", "calibration_date", "
 def attached_record(result: Result, *, is_draft: bool = False) -> bytes | None:
     """The record for a certificate to carry as `RECORD_NAME`; None without `attach_record`.
 
-    The job's title, its warnings and the names of its files stay at home, since any of them may
-    speak of another customer. The record of a draft says so; `is_draft` is for a format that
-    needs more than `certified` asks for.
+    The job's title, its messages and the names of its files stay at home, since any of them may
+    speak of another customer. A doubt keeps its code. The record of a draft says so; `is_draft`
+    is for a format that needs more than `certified` asks for.
     """
     if not result.attach_record:
         return None
@@ -41,6 +44,7 @@ def attached_record(result: Result, *, is_draft: bool = False) -> bytes | None:
         stages={stage.name: stage},
         chain=chain,
         warnings=[],
+        findings=[],
         files={},
         certificate=kept,
         ledger=attrs.evolve(result.ledger, usages=_usages(result, chain, stage.name)),
@@ -54,11 +58,19 @@ def attached_record(result: Result, *, is_draft: bool = False) -> bytes | None:
 
 def _chain_to(name: str, result: Result) -> list[ChainLink]:
     links, own = {link.id: link for link in result.chain}, result.handovers[name].id
-    needed = [own]
-    for current in needed:
-        needed += [used for used in links[current].uses if used not in needed]
+    needed = {link.id for link in up_the_chain([own], links)}
     links[own] = attrs.evolve(links[own], name=name)
-    return [link for link in links.values() if link.id in needed]
+    return [
+        attrs.evolve(link, doubts=tuple(dict.fromkeys(map(_without_words, link.doubts))))
+        for link in links.values()
+        if link.id in needed
+    ]
+
+
+def _without_words(doubt: Finding) -> Finding:
+    text = f'its lab\'s run has the finding "{doubt.code}"; ask that lab about it'
+    accepted = doubt.accepted and "Accepted by its lab"
+    return attrs.evolve(doubt, place=Place(), text=text, accepted=accepted)
 
 
 def _usages(result: Result, chain: Sequence[ChainLink], certified_name: str) -> dict[str, Usage]:

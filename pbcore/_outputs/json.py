@@ -78,6 +78,7 @@ def _stage(stage: StageResult, fold: bool) -> dict[str, Any]:
         "set_aside": [attrs.asdict(item) for item in stage.set_aside],
         "standards": [{"key": item.key, **encode_standard(item)} for item in stage.standards],
         "departure": stage.departure,
+        "findings": list(map(encode_finding, stage.findings)),
         "cells_read": [attrs.asdict(item) for item in stage.cells_read],
     }
     if stage.statement:
@@ -126,6 +127,8 @@ def _estimate(estimate: Estimate, fold: bool) -> dict[str, Any]:
         | ({"label": row.label} if row.label else {})
         for row in (estimate.folded if fold else estimate.budget)
     ]
+    if conditions := estimate.holds_for.stated:
+        data["holds_for"] = conditions
     if estimate.monte_carlo:
         data["monte_carlo"] = attrs.asdict(
             estimate.monte_carlo, filter=lambda field, _: field.repr is True

@@ -16,6 +16,7 @@ from pbcore._kernel.quantities.piecewise import Piecewise
 from pbcore._kernel.quantities.quantity import Corrections, Quantity
 from pbcore._kernel.quantities.sources import Source
 from pbcore._kernel.quantities.stated import StatedValue
+from pbcore._kernel.quantities.traceability import ChainLink
 
 
 def encode_dof(dof: float) -> float | None:
@@ -28,18 +29,27 @@ def encode_papers(papers: Papers) -> dict[str, Any]:
 
 
 def encode_finding(finding: Finding) -> dict[str, Any]:
+    place = finding.place
     return {
         "code": finding.code,
         "stage": finding.stage or None,
         "doubt": finding.doubt,
         "accepted": finding.accepted or None,
-        "place": str(finding.place),
+        "place": {"file": place.file, "key": place.key, "row": place.row, "rows": list(place.rows)},
+        "text": finding.text,
         "message": finding.message,
     }
 
 
 def encode_standard(standard: Standard) -> dict[str, Any]:
     return attrs.asdict(standard) | {"papers": encode_papers(standard.papers)}
+
+
+def encode_link(link: ChainLink) -> dict[str, Any]:
+    return attrs.asdict(link, recurse=False) | {
+        "standards": list(map(encode_standard, link.standards)),
+        "doubts": list(map(encode_finding, link.doubts)),
+    }
 
 
 def _curve(curve: Piecewise) -> list[dict[str, Any]]:
@@ -92,7 +102,8 @@ class Encoder:
             "corrections": quantity.corrections and _corrections(quantity.corrections),
             "fraction": quantity.fraction,
             "link": quantity.link,
-            "holds_for": quantity.holds_for,
+            "holds_for": quantity.holds_for.stated,
+            "rests_on": quantity.rests_on,
             "sensors": [encode_standard(sensor) for sensor in quantity.sensors],
         }
         return data | {key: value for key, value in optional.items() if value}

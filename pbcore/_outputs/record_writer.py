@@ -15,7 +15,13 @@ from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.mistakes import InputError, Place, Problem, refusal
 from pbcore._kernel.quantities.identities import IDENTITY, Identities, Origin
-from pbcore._outputs.record_encoding import Encoder, encode_dof, encode_standard, encode_stated
+from pbcore._outputs.record_encoding import (
+    Encoder,
+    encode_dof,
+    encode_finding,
+    encode_link,
+    encode_stated,
+)
 
 
 def record_bytes(result: Result) -> bytes:
@@ -47,11 +53,9 @@ def record_body(result: Result) -> dict[str, Any]:
         "versions": dict(result.versions),
         "files": dict(result.files),
         "warnings": list(result.warnings),
+        "findings": list(map(encode_finding, result.findings)),
         "certificate": dict(result.certificate or {}),
-        "chain": [
-            attrs.asdict(link) | {"standards": list(map(encode_standard, link.standards))}
-            for link in result.chain
-        ],
+        "chain": list(map(encode_link, result.chain)),
         "stages": stages,
         "stated": {
             link.id: [encode_stated(value) for value in ledger.stated[link.id]]

@@ -14,6 +14,7 @@ from pbcore._jobs.files.cells_read import CellsRead
 from pbcore._jobs.files.foreign_tables import TableReader
 from pbcore._jobs.files.whole_files import check_not_reserved
 from pbcore._kernel.classes import define, frozen
+from pbcore._kernel.codes import TEXT_ENCODING
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import Place, UnfitError, nearest
 
@@ -134,5 +135,6 @@ def _decoded(file: File, findings: Findings, encoding: str | None) -> str:
         findings.warn(
             Place(file.name),
             f"not UTF-8, so read as {page}; if its letters look wrong, save it as UTF-8",
+            TEXT_ENCODING,
         )
     return text

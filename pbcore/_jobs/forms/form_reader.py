@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import re
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 
@@ -20,9 +19,8 @@ from pbcore._jobs.reading.measurements.plans import read_plan
 from pbcore._jobs.reading.measurements.stage_reader import Declared, declare_stage
 from pbcore._jobs.run import Run
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.findings import Finding
 from pbcore._kernel.mistakes import InputError, Place, Problem, UnfitError, unknown
-
-_ROWS = re.compile(r", rows? ([0-9]+(?:, [0-9]+)*)(?: and [0-9]+ more)?(?:, ([^:]*))?: ")
 
 
 def read_form(
@@ -40,7 +38,10 @@ def read_form(
     name = name or next((own for own in stages if own not in run.stages), stages[-1])
     entry = document.sections["stages"][name]
     result = run.result(simulate=False) if name in run.stages else None
-    problems, warnings = list(findings.problems), list(findings.warnings)
+    problems, warnings = (
+        list(findings.problems),
+        list(result.findings if result else findings.noted),
+    )
     table = None
     with findings.at(entry.place):
         declared = declare_stage(name, entry, run.lab)
@@ -50,7 +51,7 @@ def read_form(
         raise InputError(*findings.problems)
     typist = Typist(declared, table)
     notices = _Notices(entry.place, table, [*typist.fields, *table.absent])
-    cautions = list(map(notices.of_warning, warnings)) if table.rows else []
+    cautions = [notices.of_finding(each) for each in warnings if table.rows and not each.accepted]
     doubted = [caution.rows[0] for caution in cautions if len(caution.rows) == 1]
     suggester = Suggester(
         name, typist, plan, lambda: prepare(read_job()), registry, result is not None, doubted
@@ -146,25 +147,20 @@ class _Notices:
     table: FormTable
     keys: Collection[str]
 
-    def of_problem(self, problem: Problem) -> Notice:
-        place, text = problem.place, str(problem)
-        is_own = self._is_table(place.file) or place.key.startswith(
-            (f"{self.stage.key}.", "conditions.")
-        )
+    def of(self, place: Place, message: str) -> Notice:
+        is_in_table = self._is_table(place.file)
+        is_own = is_in_table or place.key.startswith((f"{self.stage.key}.", "conditions."))
         fitting = [key for key in self.keys if f".{place.key}".endswith(f".{key}")]
         key = max(fitting, key=len, default="") if is_own else ""
-        return Notice(text, problem.message, key, self.of_warning(text).rows)
+        return Notice(str(Problem(place, message)), message, key, place.rows if is_in_table else ())
 
-    def of_warning(self, text: str) -> Notice:
-        found = _ROWS.search(text)
-        if found and self._is_table(text[: found.start()]):
-            rows = tuple(map(int, found[1].split(", ")))
-            key = found[2] if found[2] in self.keys else ""
-            return Notice(text, text[found.end() :], key, rows)
-        for key in self.keys:
-            if text.startswith(place := f"{self.stage / key}: "):
-                return Notice(text, text.removeprefix(place), key)
-        return Notice(text, text.removeprefix(f"{self.stage}: "))
+    def of_problem(self, problem: Problem) -> Notice:
+        return self.of(problem.place, problem.message)
+
+    def of_finding(self, finding: Finding) -> Notice:
+        notice = self.of(finding.place, finding.text)
+        is_placed = notice.key or notice.rows or finding.place == self.stage
+        return notice if is_placed else Notice(finding.message, finding.message)
 
     def _is_table(self, name: str) -> bool:
         path = self.table.path

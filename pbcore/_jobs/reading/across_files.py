@@ -10,6 +10,7 @@ from pbcore._jobs.reading.recorded import RecordFile
 from pbcore._jobs.stages.results import Joined
 from pbcore._jobs.stages.standards import after_calibration
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.codes import NEW_DECLARATION, OLDER_RECORD, RECORD_DIFFERS
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.instruments.weights import WeightSet
@@ -45,6 +46,7 @@ class AcrossFiles:
                     Place(next(iter(own.values()), ""), key),
                     f"declared differently than for the stages recorded in {where}, so it is a "
                     "new input, uncorrelated with the earlier one",
+                    NEW_DECLARATION,
                 )
 
     def joined(self, declared: Declared, used: Collection[str]) -> list[Joined]:
@@ -77,12 +79,14 @@ class AcrossFiles:
                 namesake.place,
                 f"differs from the instrument of this name in {file}, which is used as recorded; "
                 'to change that one, declare an instrument with based_on = "@stages.NAME"',
+                RECORD_DIFFERS,
             )
         if "load_dependence" in device.terms and not device.corrections:
             self.findings.warn(
                 Place(file, f"instruments.{device.name}"),
                 "this record has one factor for all loads, so U holds only for those that were "
                 "calibrated; run its job again with --save, to give each piece its own value",
+                OLDER_RECORD,
             )
         if namesake and not is_another and namesake.papers != Papers():
             papers = after_calibration(namesake.papers, device.papers.calibrated)
@@ -104,11 +108,13 @@ class AcrossFiles:
                 today.place,
                 f'is not the set that "{device.name}" has in {file}; that instrument keeps its '
                 "recorded weights",
+                RECORD_DIFFERS,
             )
             return device
         self.findings.warn(
             today.place,
             f'has changed since {file} was saved; "{device.name}" is used with the new values',
+            NEW_DECLARATION,
         )
         return attrs.evolve(device, weights=today)
 
@@ -121,6 +127,7 @@ class AcrossFiles:
                     Place(file),
                     f"this older record names no lab or serial, so what it declares like {other} "
                     "is taken as the same. If they are two labs', save it again from its job",
+                    OLDER_RECORD,
                 )
 
     def _have_one_owner(self, first: str, second: str) -> bool:

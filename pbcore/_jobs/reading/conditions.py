@@ -5,12 +5,17 @@ from collections.abc import Mapping
 import attrs
 
 from pbcore._kernel.findings import Findings
-from pbcore._kernel.influences.air_and_gravity import CipmAir, ShortAir, SiteGravity
+from pbcore._kernel.influences.air_and_gravity import (
+    CipmAir,
+    ImpliedPressure,
+    ShortAir,
+    SiteGravity,
+)
 from pbcore._kernel.influences.influence_model import InfluenceModel, Modelled
 from pbcore._kernel.instruments.declarations import Input, Option
 from pbcore._kernel.instruments.usual_keys import GRAVITY
 from pbcore._kernel.mistakes import Place
-from pbcore._kernel.points.feeds import Constant, Missing
+from pbcore._kernel.points.feeds import Missing
 from pbcore._kernel.points.point import Feed
 
 _AIR_DENSITY = Input(
@@ -29,7 +34,6 @@ AIR_FORMULA = Option(
 )
 KEYS = (*(declaration.name for declaration in CONDITIONS), AIR_FORMULA.name)
 
-_STANDARD_ATMOSPHERE = 101_325.0
 _SITE = ("site.latitude", "site.altitude")
 _WEATHER = ("air.pressure", "air.temperature", "air.humidity")
 RIVALS = {"gravity": _SITE, "air.density": _WEATHER[1:]}
@@ -60,15 +64,22 @@ def condition_feeds(
     return {
         "gravity": given.get("gravity") or _from_site(given, place),
         "air.density": given.get("air.density") or _from_weather(given, formula, place),
-        "air.pressure": given.get("air.pressure") or _ambient_pressure(given.get("air.density")),
+        "air.pressure": _ambient_pressure(given),
     }
 
 
-def _ambient_pressure(density: Feed | None) -> Feed:
-    """A model of the air's density knows the air's pressure too."""
+def _ambient_pressure(given: Mapping[str, Feed]) -> Feed:
+    """The barometer's reading. Without one, the air's density or its model tells enough."""
+    barometer, density, temperature = (
+        feed if not isinstance(feed := given.get(f"air.{name}"), Missing) else None
+        for name in ("pressure", "density", "temperature")
+    )
+    if barometer:
+        return barometer
     if isinstance(density, Modelled) and isinstance(density.model, CipmAir):
         return density.feeds["pressure"]
-    return Constant(_STANDARD_ATMOSPHERE)
+    unread = given.get("air.pressure")
+    return ImpliedPressure(density, temperature, unread if isinstance(unread, Missing) else None)
 
 
 def _from_site(given: Mapping[str, Feed], place: Place) -> Feed:

@@ -7,7 +7,6 @@ from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading.inputs.correlations import add_correlation, check_consistency
 from pbcore._jobs.records.attachments import WITHHELD, unwrapped
 from pbcore._jobs.stages.handover import Handover
-from pbcore._jobs.stages.results import ChainLink
 from pbcore._kernel import limits
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError, listed
@@ -36,7 +35,6 @@ class Records:
 
     def __init__(self, document: Document, registry: Registry, ledger: Ledger) -> None:
         self.files: dict[str, RecordFile] = {}
-        self.chain: dict[str, ChainLink] = {}
         self.stages: dict[str, dict[str, RecordedStage]] = {}
         findings = document.findings
         before = findings.failures
@@ -63,10 +61,6 @@ class Records:
         file = document.reader.read(entry.folder, entry.raw, limits.RECORD_BYTES)
         file = unwrapped(file, registry.unrivalled("record_readers"))
         record = adopt_record(file, registry, ledger.identities)
-        if record.is_draft:
-            document.findings.warn(
-                entry.place, f'"{file.name}" is a draft; ask its lab for the certificate as issued'
-            )
         for own, source in record.ledger.sources.items():
             if ledger.sources.setdefault(own, source).input.startswith(WITHHELD):
                 ledger.sources[own] = source
@@ -78,7 +72,7 @@ class Records:
             add_correlation(ledger, first, second, r)
         check_consistency(ledger)
         links = {link.id: link for link in record.chain}
-        self.chain |= links
+        ledger.chain |= links
         self.files[file.name] = RecordFile(record.format, record.ledger.sources, frozenset(links))
         for name, handover in record.stages.items():
             runs = self.stages.setdefault(f"{alias}.{name}" if alias else name, {})

@@ -12,6 +12,7 @@ from pbcore._jobs.reading.order import CONDITIONS, Item, Sections, Turn, declare
 from pbcore._jobs.reading.recorded import Records
 from pbcore._jobs.stages.handover import Handover
 from pbcore._kernel.classes import define
+from pbcore._kernel.codes import RECORD_DIFFERS
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.instruments.weights import WeightSet
@@ -37,17 +38,23 @@ class Shelf:
     _made: dict[Item, Any] = attrs.Factory(dict)
     _faulty: set[Item] = attrs.Factory(set)
     _unfinished: tuple[Item, ...] = ()
+    _built_from: dict[Item, set[Item]] = attrs.Factory(dict)
 
     def put(self, turn: Turn, make: Callable[[], Any]) -> None:
         """Make an item when its turn has come, and note its mistakes."""
         section, name = turn.item
         self._unfinished = (*turn.waiting, turn.item)
         before, self._made[turn.item] = self.findings.failures, None
-        with self.findings.at(self.sections[section][name].place):
+        with self.findings.about(turn.item), self.findings.at(self.sections[section][name].place):
             self._made[turn.item] = make()
         if self.findings.failures > before:
             self._faulty.add(turn.item)
         self._unfinished = ()
+
+    def declarations_of(self, stage: str) -> set[Item]:
+        """The instruments and weight sets that a stage uses, and the conditions if it has any."""
+        used = self._built_from.get(("stages", stage), set())
+        return used | {CONDITIONS} if used else used
 
     def weights(self, name: str) -> WeightSet:
         weights: WeightSet = self._get("weights", name)
@@ -152,6 +159,7 @@ class Shelf:
                         today.place,
                         f'has changed since {file} was saved, and "{device.name}" is used as '
                         "recorded; run that job again",
+                        RECORD_DIFFERS,
                     )
 
     def _stand_in(self, stage: str) -> Device:
@@ -173,4 +181,7 @@ class Shelf:
         self.findings.failures += item in self._faulty
         if self._made.get(item) is None:
             raise ReportedError
+        if self._unfinished and section != "stages":  # The chain tells what rests on a stage.
+            parts = self._built_from.setdefault(self._unfinished[-1], set())
+            parts |= {item, *self._built_from.get(item, ())}
         return self._made[item]

@@ -8,6 +8,7 @@ from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.records.fields import (
     decode_corrections,
     decode_curve,
+    decode_holds_for,
     decode_papers,
     decode_standard,
     number,
@@ -44,7 +45,7 @@ class Decoder:
         if unit.dimension != parse_unit(typed(data["unit"], str)).dimension:
             raise ValueError(f"the units of {key} disagree")
         link, fraction = typed(data.get("link", ""), str), number(data.get("fraction", 0))
-        value, holds_for = number(data["value"]), typed(data.get("holds_for", ""), str)
+        value, holds_for = number(data["value"]), decode_holds_for(data.get("holds_for", ""))
         place = Place(self.file, key)
         sensors = tuple(map(decode_standard, data.get("sensors", ())))
         return Quantity(
@@ -56,6 +57,7 @@ class Decoder:
             fraction,
             holds_for=holds_for,
             sensors=sensors,
+            rests_on=tuple(typed(stage, str) for stage in data.get("rests_on", ())),
             corrections=decode_corrections(data["corrections"]) if "corrections" in data else None,
         )
 

@@ -5,6 +5,9 @@ import math
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
+from pbcore._kernel.findings import Finding
+from pbcore._kernel.mistakes import Place
+from pbcore._kernel.quantities.holds_for import HoldsFor
 from pbcore._kernel.quantities.papers import SECTIONS, Papers, Standard
 from pbcore._kernel.quantities.piecewise import Piecewise, Stretch
 from pbcore._kernel.quantities.quantity import Corrections
@@ -62,6 +65,31 @@ def decode_standard(data: Mapping[str, Any]) -> Standard:
     rests_on = tuple(typed(key, str) for key in data["rests_on"])
     papers, direct = decode_papers(data["papers"]), typed(data["direct"], bool)
     return Standard(papers=papers, rests_on=rests_on, direct=direct, **texts)
+
+
+def decode_finding(data: Mapping[str, Any]) -> Finding:
+    file, key, row = (typed(data["place"][part], str) for part in ("file", "key", "row"))
+    code, text, stage, accepted = (
+        typed(data[key] or "", str) for key in ("code", "text", "stage", "accepted")
+    )
+    return Finding(code, typed(data["doubt"], bool), Place(file, key, row), text, stage, accepted)
+
+
+def decode_holds_for(data: Mapping[str, Any] | str) -> HoldsFor:
+    """Before format 3 it was words."""
+    if isinstance(data, str):
+        return HoldsFor.of(data)
+    fields: dict[str, Any] = {}
+    for name, found in data.items():
+        if name == "pressures":
+            low, high = map(number, found)
+            fields[name] = low, high
+        elif name == "found_with":
+            fields[name] = tuple(typed(key, str) for key in found)
+        else:
+            is_number = name in ("temperature", "gravity", "air_density")
+            fields[name] = number(found) if is_number else typed(found, str)
+    return HoldsFor(**fields)
 
 
 def decode_curve(data: list[Mapping[str, Any]]) -> Piecewise:

@@ -4,13 +4,43 @@ from typing import Any
 
 import attrs
 
+from pbcore._jobs.records.fields import decode_standard
+from pbcore._jobs.stages.standards import lapse_text
+from pbcore._kernel.codes import STANDARD_OUT_OF_DATE
+from pbcore._kernel.quantities.holds_for import temperature_text
 from pbcore._kernel.quantities.papers import Papers, Standard
-from pbcore._kernel.quantities.quantity import temperature_text
 
 
 def migrate(record: dict[str, Any]) -> None:
     if record["format"] == 1:
         _from_format_1(record)
+    if record["format"] <= 2:
+        _from_format_2(record)
+
+
+def _from_format_2(record: dict[str, Any]) -> None:
+    """It has no findings, but its standards tell of their lapses. Each link follows its uses."""
+    record["findings"] = []
+    doubts: dict[str, list[dict[str, Any]]] = {}
+    for link in record["chain"]:
+        earlier = [doubt for used in link["uses"] for doubt in doubts.get(used, ())]
+        lapsed = [decode_standard(each) for each in link["standards"] if each["lapse"]]
+        found = [*map(_lapse, lapsed), *earlier]
+        link["doubts"] = doubts[link["id"]] = [*{str(doubt): doubt for doubt in found}.values()]
+    for stage in record["stages"].values():
+        for term in stage["terms"].values():
+            term["rests_on"] = [stage["id"]]
+
+
+def _lapse(standard: Standard) -> dict[str, Any]:
+    return {
+        "code": STANDARD_OUT_OF_DATE.name,
+        "stage": standard.used_in,
+        "doubt": True,
+        "accepted": standard.departure,
+        "place": {"file": "", "key": f"stages.{standard.used_in}", "row": ""},
+        "text": lapse_text(standard),
+    }
 
 
 def _from_format_1(record: dict[str, Any]) -> None:

@@ -3,7 +3,7 @@
 import datetime
 import functools
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pbcore._jobs.files.reader import File
@@ -11,6 +11,7 @@ from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.records.attachments import DRAFT
 from pbcore._jobs.records.decoding import Decoder
 from pbcore._jobs.records.fields import (
+    decode_finding,
     decode_source,
     decode_standard,
     decode_stated,
@@ -19,13 +20,16 @@ from pbcore._jobs.records.fields import (
 )
 from pbcore._jobs.records.unsealing import as_damage, unsealed
 from pbcore._jobs.stages.handover import Handover
-from pbcore._jobs.stages.results import ChainLink
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.codes import DRAFT_SOURCE, OLDER_RECORD
+from pbcore._kernel.findings import Finding
 from pbcore._kernel.instruments.device import Device
+from pbcore._kernel.mistakes import Place
 from pbcore._kernel.quantities.identities import IDENTITY, Identities, Origin, Owner, renamed
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.quantities.sources import Usage
+from pbcore._kernel.quantities.traceability import ChainLink
 from pbcore._kernel.units.parsing import parse_unit
 
 
@@ -37,7 +41,6 @@ class AdoptedRecord:
     format: int
     declared: Mapping[str, Mapping[str, str]]
     """For each stage, the names of its instrument and its weight set, by their sections."""
-    is_draft: bool
 
 
 def adopt_record(file: File, registry: Registry, identities: Identities) -> AdoptedRecord:
@@ -51,8 +54,23 @@ def adopt_record(file: File, registry: Registry, identities: Identities) -> Adop
             for name, stage in data["stages"].items()
         }
         declared = {name: _declared(stage["instrument"]) for name, stage in data["stages"].items()}
-        chain, is_draft = [_link(link) for link in data["chain"]], DRAFT in data["certificate"]
-        return AdoptedRecord(ledger, stages, chain, data["format"], declared, is_draft)
+        saved, doubts = {handover.id for handover in stages.values()}, list(_doubts(data, file))
+        chain = [_link(link, doubts if link["id"] in saved else ()) for link in data["chain"]]
+        return AdoptedRecord(ledger, stages, chain, data["format"], declared)
+
+
+def _doubts(data: Mapping[str, Any], file: File) -> Iterator[Finding]:
+    """What is to be said against the record as a whole."""
+    place = Place(file.name)
+    if DRAFT in data["certificate"]:
+        text = "is a draft; ask its lab for the certificate as issued"
+        yield Finding(DRAFT_SOURCE.name, DRAFT_SOURCE.doubt, place, text)
+    if data["format"] < 3 and data["warnings"]:
+        text = (
+            "was saved with warnings, and an older record does not say which of them matter. Run "
+            f"its job again with --save, or look at them: {' | '.join(data['warnings'])}"
+        )
+        yield Finding(OLDER_RECORD.name, OLDER_RECORD.doubt, place, text)
 
 
 def _adopted(data: dict[str, Any], identities: Identities) -> dict[str, Any]:
@@ -140,13 +158,19 @@ def _declared(instrument: Mapping[str, Any] | None) -> dict[str, str]:
     return {section: typed(table["name"], str) for section, table in tables.items() if table}
 
 
-def _link(data: Mapping[str, Any]) -> ChainLink:
+def _link(data: Mapping[str, Any], of_record: Sequence[Finding]) -> ChainLink:
     texts = {key: typed(data[key], str) for key in ("id", "name", "task", "quantity")}
     uses, instruments = (
         tuple(typed(item, str) for item in data[key]) for key in ("uses", "instruments")
     )
     relative = None if data["relative_U"] is None else number(data["relative_U"])
     standards = tuple(map(decode_standard, data["standards"]))
+    doubts = (*map(decode_finding, data["doubts"]), *of_record)
     return ChainLink(
-        uses=uses, instruments=instruments, relative_U=relative, standards=standards, **texts
+        uses=uses,
+        instruments=instruments,
+        relative_U=relative,
+        standards=standards,
+        doubts=doubts,
+        **texts,
     )

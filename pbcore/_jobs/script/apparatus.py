@@ -1,6 +1,5 @@
 """An instrument that a script builds from quantities, and asks for a pressure."""
 
-import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading.conditions import AIR_FORMULA, CONDITIONS, check_rivals
+from pbcore._jobs.script import script_warnings
 from pbcore._jobs.script.job import Job
 from pbcore._jobs.script.objects import (
     Equipment,
@@ -17,6 +17,8 @@ from pbcore._jobs.script.objects import (
     in_si,
     is_array,
     is_number,
+    is_unnamed_error,
+    two_errors,
     weight_set,
     with_own_serial,
 )
@@ -25,6 +27,7 @@ from pbcore._jobs.stages.results import StageResult
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.codes import GIVEN_TWICE, ONE_OBJECT_TWO_ERRORS, UNUSED_UNCERTAINTY
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import CorrectionTable, Declaration, Input
 from pbcore._kernel.instruments.device import instrument_keys
@@ -71,8 +74,10 @@ class Apparatus(Equipment):
                 keys[key] = _as_one_error(job, key, item)
         points = {"points": _of_one_dimension(columns)} if columns else {}
         result = job.stage("use", task="pressure", instrument=self, **keys, **points).run()
-        for warning in (*result.warnings, *_unused_conditions(stated, result["use"])):
-            warnings.warn(warning, stacklevel=2)
+        script_warnings.pass_on(result.findings, stacklevel=2)
+        for key in _unused_conditions(stated, result["use"]):
+            text = "its uncertainty is not used, as this pressure does not depend on it"
+            script_warnings.warn(key, text, UNUSED_UNCERTAINTY, stacklevel=2)
         pressures: Estimates = result["use"].points["pressure"]
         return pressures if columns else pressures[0]
 
@@ -100,8 +105,21 @@ def instrument(name: str, /, model: str | Instrument | type[Instrument], **keys:
         found = registry.instrument(model if isinstance(model, str) else model.name)
     except UnfitError as error:
         raise refusal(f"instruments.{name}.model", str(error)) from None
+    _warn_of_reuse(name, keys)
     stated = {"model": found.name, **_stated(keys, instrument_keys(found))}
     return Apparatus("instruments", name, stated, own, model=found, registry=registry)
+
+
+def _warn_of_reuse(name: str, keys: Mapping[str, Any]) -> None:
+    """Two instruments' pressures are worked out apart, so no job would see it."""
+    terms = keys["terms"] if isinstance(keys.get("terms"), Mapping) else {}
+    for key, item in {**keys, **{f"terms.{term}": terms[term] for term in terms}}.items():
+        if is_unnamed_error(item):
+            first = item.first_use = item.first_use or (name, key)
+            if first[0] != name:
+                text = two_errors(f"instruments.{'.'.join(first)}")
+                place = f"instruments.{name}.{key}"
+                script_warnings.warn(place, text, ONE_OBJECT_TWO_ERRORS, stacklevel=3)
 
 
 def _stated(keys: Mapping[str, Any], declarations: Mapping[str, Declaration]) -> dict[str, Any]:
@@ -109,9 +127,8 @@ def _stated(keys: Mapping[str, Any], declarations: Mapping[str, Declaration]) ->
     stated: dict[str, Any] = {}
     for key, item in _respelt(keys, declarations):
         if stated.get(key) is not None:
-            warnings.warn(
-                f"{key}: is given twice, and the first is not used; give it once", stacklevel=3
-            )
+            text = "is given twice, and the first is not used; give it once"
+            script_warnings.warn(key, text, GIVEN_TWICE, stacklevel=3)
         if key == "terms" and isinstance(item, Mapping):
             item = {name: in_si(term, "Pa") for name, term in item.items()}
         elif key == "air.humidity" and (is_number(item) or is_array(item)):
@@ -166,7 +183,7 @@ def _unused_conditions(stated: Mapping[str, Any], stage: StageResult) -> Iterato
         name = getattr(stated[key], "input", "")
         places = (f"conditions.{key}.", f"stages.use.{key}.", f"quantities.{name}.")
         if any(own.startswith(places) for own in unused):
-            yield f"{key}: its uncertainty is not used, as this pressure does not depend on it"
+            yield key
 
 
 def _basis(keys: Mapping[str, Any]) -> Any:

@@ -11,6 +11,7 @@ from pbcore._jobs.files.entries import SECTIONS, Document, Entry
 from pbcore._jobs.reading.inputs.given import Given, is_uncertain_entry
 from pbcore._jobs.reading.inputs.references import is_reference
 from pbcore._jobs.reading.inputs.spreads import FORMS, SPREAD_KEYS
+from pbcore._kernel.codes import MISSING_UNCERTAINTY
 from pbcore._kernel.mistakes import Place, UnfitError, unknown
 
 _OF_A_QUANTITY = {"value", "components", *SPREAD_KEYS}
@@ -49,7 +50,9 @@ def set_key(document: Document, key: str, raw: Any, folder: Path) -> None:
         is_stated = all(isinstance(item, Mapping) and "model" not in item for item in replaced)
         cure = f'set "{key}.value" to keep that' if is_stated else "state one with it"
         document.findings.warn(
-            Place(key=key), f"is set without the uncertainty that it had; {cure}"
+            Place(key=key),
+            f"is set without the uncertainty that it had; {cure}",
+            MISSING_UNCERTAINTY,
         )
 
 

@@ -1,7 +1,6 @@
 """Jobs in Python. They take the same keys as a job file."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -14,10 +13,12 @@ from pbcore._jobs.files.reader import Reader
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading import conditions
 from pbcore._jobs.run import Progress, Run
+from pbcore._jobs.script import script_warnings
 from pbcore._jobs.script.changes import RIVALS, set_key
 from pbcore._jobs.script.rebuilt import restated_keys
 from pbcore._jobs.script.translation import Translation, snapshot
 from pbcore._jobs.stages.results import Result
+from pbcore._kernel.codes import GIVEN_TWICE
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.quantities.papers import Standard
@@ -65,10 +66,8 @@ class Job:
             if isinstance(keys.get(group), Mapping):
                 dotted = {f"{group}.{name}": raw for name, raw in keys.pop(group).items()}
                 for key in filter(keys.__contains__, dotted):
-                    warnings.warn(
-                        f"{key}: is given twice, and the one in {group} is used; give it once",
-                        stacklevel=2,
-                    )
+                    text = f"is given twice, and the one in {group} is used; give it once"
+                    script_warnings.warn(key, text, GIVEN_TWICE, stacklevel=2)
                 keys |= dotted
         self._add("conditions", keys)
         for direct, sources in conditions.RIVALS.items():  # Of two ways, the later one holds.
@@ -177,10 +176,8 @@ class Job:
             earlier = [*self._tables.values(), *self._changes.values()]
             for key in sorted(restated_keys(self._changes, earlier, taken)):
                 del self._changes[key]
-                warnings.warn(
-                    f"{key}: is stated anew, so what was set is dropped; to keep it, set it again",
-                    stacklevel=stacklevel,
-                )
+                text = "is stated anew, so what was set is dropped; to keep it, set it again"
+                script_warnings.warn(key, text, GIVEN_TWICE, stacklevel)
         return taken
 
     def _forget_changes(self, key: str) -> None:
@@ -217,6 +214,7 @@ class Job:
         for key, raw in changes.items():
             with findings.at(Place(key=key)):
                 set_key(document, key, raw, folder)
+        translation.warn_of_reuse(findings)
         self._registry.add(*translation.contributions)
         return document
 

@@ -1,5 +1,7 @@
 """A script's quantity by itself, as an estimate. Importing this makes that known to it."""
 
+import attrs
+
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.script.job import Job
 from pbcore._jobs.script.objects import QuantityKeys, estimate_of
@@ -27,4 +29,7 @@ def _estimate_of_quantity(item: QuantityKeys) -> Estimate:
     """Two quantities without a name are two inputs, however alike."""
     job = Job(registry=Registry(installed=False)).register(_Itself)
     job.stage(stage := item.input or f"quantity {item.serial}", task="itself", value=item)
-    return job.run()[stage].results["value"]
+    result = job.run()
+    estimate, link = result[stage].results["value"], result.chain[-1]
+    # This stage is no measurement, and stays in the chain only to carry a sensor's papers.
+    return attrs.evolve(estimate, link="", stages=(link.id,) if link.standards else link.uses)

@@ -29,6 +29,8 @@ class QuantityKeys(dict[str, Any]):
         self.written_unit, self.input = written_unit, name
         self.serial = os.urandom(8).hex()
         """Tells this object from another that is declared alike."""
+        self.first_use: tuple[str, str] | None = None
+        """The instrument and the key to which it was first passed."""
 
     def with_keys(self, keys: Mapping[str, Any]) -> "QuantityKeys":
         changed = QuantityKeys(keys, self.written_unit, self.input)
@@ -105,10 +107,22 @@ def _in_unit(keys: Mapping[str, Any], unit: str) -> dict[str, Any]:
 
 def with_own_serial(item: Any) -> Any:
     """So that two objects declared alike are two errors, and one object is one, in any call."""
-    if not isinstance(item, QuantityKeys) or item.input or not item.serial or "serial" in item:
+    if not is_unnamed_error(item) or "serial" in item:
         return item
-    serial = ObjectSerial(item.serial)
-    return item.with_keys({**item, "serial": serial}) if states_uncertainty(item) else item
+    return item.with_keys({**item, "serial": ObjectSerial(item.serial)})
+
+
+def is_unnamed_error(item: Any) -> bool:
+    """Whether it is a `quantity` with an uncertainty, but with no name."""
+    is_object = isinstance(item, QuantityKeys) and bool(item.serial)
+    return is_object and not item.input and states_uncertainty(item)
+
+
+def two_errors(first_key: str) -> str:
+    return (
+        f"is the same object as {first_key}, but has no name, so their errors are independent. If "
+        'it is one error, write quantity(..., name="..."); if it is two, make two quantities'
+    )
 
 
 def has_array_of_uncertainties(item: Any) -> bool:

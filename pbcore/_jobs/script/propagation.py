@@ -1,24 +1,25 @@
 """The budget of any function of some quantities."""
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from pbcore._jobs.plugins.registry import Registry
+from pbcore._jobs.script import script_warnings
 from pbcore._jobs.script.job import Job
 from pbcore._jobs.script.objects import with_own_serial
 from pbcore._jobs.stages.stage import Stage
 from pbcore._jobs.stages.task import Outputs, Task
 from pbcore._kernel.budgets.estimate import Estimate
+from pbcore._kernel.codes import REDUNDANT_KEY
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.points.point import Numbers
 from pbcore._kernel.units.parsing import is_si, parse_unit, si_name
 
 Units = str | Sequence[str] | Mapping[str, str]
-_NO_CMC = "cmc: has no effect, as it holds only for the pressures of an instrument; remove it"
+_NO_CMC = "has no effect, as it holds only for the pressures of an instrument; remove it"
 
 
 def propagate(
@@ -47,8 +48,9 @@ def propagate(
             raise ValueError(f'a model works in SI units; give unit="{si_name(each.dimension)}"')
     formula = _Formula(model, list(inputs), unit)
     result = _job(formula, inputs, correlations or {}).evaluation(**evaluation).run()
-    for warning in (*result.warnings, *[_NO_CMC] * ("cmc" in evaluation)):
-        warnings.warn(warning, stacklevel=2)
+    script_warnings.pass_on(result.findings, stacklevel=2)
+    if "cmc" in evaluation:
+        script_warnings.warn("cmc", _NO_CMC, REDUNDANT_KEY, stacklevel=2)
     return formula.shaped(result["model"].results)
 
 

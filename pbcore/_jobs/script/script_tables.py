@@ -3,14 +3,15 @@
 import csv
 import io
 import math
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from pbcore._jobs.script import script_warnings
 from pbcore._jobs.script.objects import QuantityKeys, is_influence, values_of, with_unit
 from pbcore._jobs.tables.headers import split_unit
 from pbcore._kernel.budgets.estimate import Estimate
+from pbcore._kernel.codes import PAIRED_BY_POSITION
 from pbcore._kernel.mistakes import UnfitError
 from pbcore._kernel.numbers.uncertain import is_uncertain
 
@@ -29,9 +30,11 @@ class ScriptTable:
             raise UnfitError(f"{key}: its columns differ in length; make them equal")
         self._columns = dict(columns)
         if isinstance(table, Mapping) and _differ_in_order(table.values()):
-            warnings.warn(
-                f"{key}: its Series have one index in different orders, and are paired by "
-                "position; to pair them by index, pass a DataFrame of them",
+            script_warnings.warn(
+                key,
+                "its Series have one index in different orders, and are paired by position; to "
+                "pair them by index, pass a DataFrame of them",
+                PAIRED_BY_POSITION,
                 stacklevel=2,
             )
 

@@ -14,6 +14,8 @@ from pbcore._jobs.script.objects import (
     has_array_of_uncertainties,
     is_array,
     is_influence,
+    is_unnamed_error,
+    two_errors,
     values_of,
     with_unit,
 )
@@ -22,13 +24,16 @@ from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.budgets.settings import Settings
 from pbcore._kernel.classes import define
-from pbcore._kernel.mistakes import UnfitError
+from pbcore._kernel.codes import ONE_OBJECT_TWO_ERRORS
+from pbcore._kernel.findings import Findings
+from pbcore._kernel.mistakes import Place, UnfitError
 from pbcore._kernel.numbers.uncertain import is_uncertain
 
 ONE_UNCERTAINTY = (
     "an uncertainty is one number; for one at each point, give a job's points a further column, "
     'such as "temperature u [K]"'
 )
+_REPEATED = (("pieces",), ("points",), ("points ",))
 _TABLE_KEYS = {
     "stages": "points",
     "weights": "pieces",
@@ -54,6 +59,17 @@ class Translation:
 
     named: dict[str, dict[str, Any]] = attrs.Factory(dict)
     contributions: list[Any] = attrs.Factory(list)
+    uses: dict[str, list[tuple[str, ...]]] = attrs.Factory(dict)
+    """By its serial, the keys to which each unnamed quantity was passed."""
+
+    def warn_of_reuse(self, findings: Findings) -> None:
+        """The pieces of a set, and the points of a stage, may well share one statement."""
+        for first, *others in self.uses.values():
+            for path in others:
+                is_repeat = path[:3] == first[:3] and path[2:3] in _REPEATED
+                if path != first and not is_repeat:
+                    place, text = Place(key=".".join(path)), two_errors(".".join(first))
+                    findings.warn(place, text, ONE_OBJECT_TWO_ERRORS)
 
     def plain(self, item: Any, path: tuple[str, ...] = ()) -> Any:
         """What TOML would have given, with a `Given` for each number that brings its own errors."""
@@ -67,6 +83,8 @@ class Translation:
         if isinstance(item, QuantityKeys) and item.input and path != ("quantities", item.input):
             unnamed = QuantityKeys(item, item.written_unit)
             return f"@quantities.{self._name('quantities', item.input, unnamed)}"
+        if is_unnamed_error(item) and "serial" not in item:
+            self.uses.setdefault(item.serial, []).append(path)
         if _holds_table(item, path):
             return self._table(item, path)
         if isinstance(item, Mapping):

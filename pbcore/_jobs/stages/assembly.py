@@ -10,7 +10,7 @@ from pbcore._jobs.stages.facts import instrument_facts
 from pbcore._jobs.stages.first_order import Evaluated
 from pbcore._jobs.stages.omissions import with_omissions
 from pbcore._jobs.stages.result_tables import Column, Table
-from pbcore._jobs.stages.results import ChainLink, StageResult
+from pbcore._jobs.stages.results import StageResult
 from pbcore._jobs.stages.stage import Stage
 from pbcore._jobs.stages.titles import input_titles
 from pbcore._jobs.stages.uses import earlier_stages
@@ -22,6 +22,7 @@ from pbcore._kernel.instruments.weights import LoadFeed
 from pbcore._kernel.points.feeds import Reading
 from pbcore._kernel.points.point import Mean
 from pbcore._kernel.quantities.ledger import Ledger
+from pbcore._kernel.quantities.traceability import ChainLink
 
 
 def stage_result(

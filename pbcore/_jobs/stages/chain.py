@@ -8,37 +8,33 @@ import attrs
 
 from pbcore._jobs.files.dates import read_date
 from pbcore._jobs.stages import assembly, standards
-from pbcore._jobs.stages.results import ChainLink, StageResult
+from pbcore._jobs.stages.results import StageResult
 from pbcore._jobs.stages.task import Task
+from pbcore._kernel.codes import LINEAR_LINK
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import Place, UnfitError
+from pbcore._kernel.quantities.quantity import GIVEN
+from pbcore._kernel.quantities.traceability import ChainLink, up_the_chain
 
 
 class Chain:
-    """`links` has every stage that is known so far, by its identity."""
+    """`links` has every stage that is known so far, by its identity. The job's are added to it."""
 
-    def __init__(self, recorded: Mapping[str, ChainLink]) -> None:
-        self.links = dict(recorded)
-        self._own: list[ChainLink] = []
+    def __init__(self, links: dict[str, ChainLink]) -> None:
+        self.links = links
+        self._own: list[str] = []
 
-    def add(self, task: Task, result: StageResult, date: datetime.date | None) -> StageResult:
-        """Link one of the job's stages, and give its result the standards that it rests on."""
+    def add(self, task: Task, result: StageResult, date: datetime.date | None) -> None:
+        """Link one of the job's stages, with the standards that it uses itself."""
         stage = task.stage
         used = standards.used_standards(task, result, self.links, stage.date or date)
         link = attrs.evolve(assembly.chain_link(stage, result), standards=used)
         self.links[link.id] = link
-        self._own.append(link)
-        behind = standards.up_the_chain(link, self.links, stage.departure)
-        standards.warn_of_earlier_lapses(stage, behind)
-        return attrs.evolve(result, standards=behind)
+        self._own.append(link.id)
 
     def needed(self) -> list[ChainLink]:
         """This job's stages, after the recorded ones that they rest on."""
-        needed, pending = set(), [link.id for link in self._own]
-        while pending:
-            if (current := pending.pop()) in self.links and current not in needed:
-                needed.add(current)
-                pending += self.links[current].uses
+        needed = {link.id for link in up_the_chain(self._own, self.links)}
         return [
             attrs.evolve(link, uses=tuple(used for used in link.uses if used in needed))
             for link in self.links.values()
@@ -47,16 +43,16 @@ class Chain:
 
     def warn_of_linear_links(self, place: Place, findings: Findings) -> None:
         """Monte Carlo cannot run again the models behind a record or a script's number."""
-        identities = {link.id for link in self._own}
-        recorded = [link.name for link in self.needed() if link.id not in identities]
+        recorded = [link.name for link in self.needed() if link.id not in self._own]
         links = [f"the recorded stages ({', '.join(recorded)})"] if recorded else []
-        if any(used.startswith("given:") for link in self._own for used in link.uses):
+        if any(used.startswith(GIVEN) for stage in self._own for used in self.links[stage].uses):
             links.append("the numbers that the script passed")
         for link in links:
             findings.warn(
                 place,
                 f"the link to {link} is linear: their original inputs are drawn, and passed "
                 "through the stored sensitivities",
+                LINEAR_LINK,
             )
 
 

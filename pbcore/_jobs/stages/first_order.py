@@ -9,8 +9,9 @@ import attrs
 import numpy as np
 
 from pbcore._jobs.stages import mixing
+from pbcore._jobs.stages.output_conditions import OutputConditions
 from pbcore._jobs.stages.stage import Stage
-from pbcore._jobs.stages.task import Outputs, Path, Task, outputs_by_path
+from pbcore._jobs.stages.task import Outputs, Path, Task, link_name, outputs_by_path
 from pbcore._kernel import limits
 from pbcore._kernel.budgets.coverage import combine, combine_each, coverage_of
 from pbcore._kernel.budgets.estimate import Estimate
@@ -89,7 +90,7 @@ def _with_budgets(
     }
     dependences = [_dependence(number) for number in found.values()]
     figures = combine_each(dependences, ledger, settings)
-    estimates = {}
+    estimates, conditions = {}, OutputConditions(task)
     for path, dependence, (u, dof, k) in zip(found, dependences, figures, strict=True):
         section, _, index, name = path
         usages: Mapping[str, Usage] = numbers.usages
@@ -101,7 +102,19 @@ def _with_budgets(
             where = [rows[index]] if at_point and isinstance(indices, range) else []
             raise stage.refusal(f"{name} {_NOT_FINITE}", points=where)
         estimates[path] = Estimate(
-            value, unit, u, dof, k, coverage, dependence, ledger, usages, settings
+            value,
+            unit,
+            u,
+            dof,
+            k,
+            coverage,
+            dependence,
+            ledger,
+            usages,
+            settings,
+            holds_for=conditions.of(name, unit),
+            link=link_name(stage.identity, path),
+            stages=(stage.identity,),
         )
     return Evaluated(task, estimates, {}, outputs.rows)
 
@@ -144,7 +157,8 @@ class _Budgets:
                 self._latest.clear()
             evaluated = _with_budgets(self._task, [index], self._ledger, self._settings)
             self._latest[index] = evaluated.estimates
-        return self._latest[index]["points", "", 0, name]
+        link = link_name(self._task.stage.identity, ("points", "", index, name))
+        return attrs.evolve(self._latest[index]["points", "", 0, name], link=link)
 
 
 def _long_table(task: Task, ledger: Ledger, settings: Settings) -> Evaluated:

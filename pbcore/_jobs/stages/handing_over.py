@@ -8,27 +8,23 @@ from pbcore._jobs.stages.first_order import Evaluated
 from pbcore._jobs.stages.handover import Handover
 from pbcore._jobs.stages.stage import Stage
 from pbcore._jobs.stages.standards import after_calibration
-from pbcore._jobs.stages.task import Calibration, NewInstrument, Path
-from pbcore._jobs.stages.uses import reference_conditions
+from pbcore._jobs.stages.task import Calibration, NewInstrument, Path, link_name
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.codes import OTHER_CONDITIONS
 from pbcore._kernel.instruments.declarations import Input, Option
 from pbcore._kernel.instruments.device import Device, instrument_keys, item_key
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.quantities.papers import Papers
-from pbcore._kernel.quantities.quantity import Component, Quantity, temperature_text
+from pbcore._kernel.quantities.quantity import Component, Quantity
 from pbcore._kernel.units.parsing import usual_unit
-
-
-def link_name(stage: str, path: Path) -> str:
-    return "/".join([stage, *map(str, path)])
 
 
 def quantity_of(estimate: Estimate) -> Quantity:
     sources = estimate.ledger.sources
     errors = tuple(Component(sources[own], slope) for own, slope in estimate.dependence.items())
-    return Quantity(estimate.value, usual_unit(estimate.unit), errors)
+    return Quantity(estimate.value, usual_unit(estimate.unit), errors, holds_for=estimate.holds_for)
 
 
 @frozen(eq=False)
@@ -39,11 +35,10 @@ class _Outputs:
     place: Place
     estimates: Mapping[Path, Estimate]
     columns: Mapping[str, Estimates]
-    holds_for: Mapping[str, str]
 
     def quantity(self, path: Path, estimate: Estimate) -> Quantity:
-        link, holds_for = link_name(self.stage, path), self.holds_for.get(path[3], "")
-        return attrs.evolve(quantity_of(estimate), place=self.place, link=link, holds_for=holds_for)
+        link = link_name(self.stage, path)
+        return attrs.evolve(quantity_of(estimate), place=self.place, link=link)
 
     def named(self, name: str) -> Quantity:
         """A result, or the cell "TABLE.ROW.COLUMN" or "points.ROW.COLUMN"."""
@@ -72,15 +67,7 @@ def handover_of(evaluated: Evaluated, calibrated_by: Callable[[str], Device | No
     """`calibrated_by` gives the instrument of an earlier stage, by its identity."""
     task, stage = evaluated.task, evaluated.task.stage
     results = {path: own for path, own in evaluated.estimates.items() if path[0] == "results"}
-    areas = [path[3] for path, estimate in results.items() if estimate.unit == "m^2"]
-    holds_for = dict.fromkeys(areas, _reference_temperature(stage, task.calibration))
-    outputs = _Outputs(
-        stage.identity,
-        stage.place,
-        evaluated.estimates,
-        evaluated.columns,
-        {**holds_for, **task.holds_for},
-    )
+    outputs = _Outputs(stage.identity, stage.place, evaluated.estimates, evaluated.columns)
     quantities = {path[3]: outputs.quantity(path, estimate) for path, estimate in results.items()}
     device = (
         _AtHand(_calibrated(stage, task.calibration, outputs.named)) if task.calibration else None
@@ -104,7 +91,7 @@ def _to_improve(devices: Sequence[Device], supersedes: Mapping[str, str]) -> dic
     """
     takers = []
     for device in devices:
-        links = {quantity.link for quantity in device.quantities.values()}
+        links = {_tare_link(device), *(quantity.link for quantity in device.quantities.values())}
         takers.append(([name for link, name in supersedes.items() if link in links], device))
     chosen: dict[str, Device] = {}
     for names, device in sorted(takers, key=lambda taker: -len(taker[0])):
@@ -115,16 +102,34 @@ def _to_improve(devices: Sequence[Device], supersedes: Mapping[str, str]) -> dic
 
 def _improved(device: Device, better: Mapping[str, Quantity], stage: Stage) -> Device:
     quantities = {key: better.get(own.link, own) for key, own in device.quantities.items()}
+    tare, mass = better.get(_tare_link(device)), device.quantities.get("tare_mass")
+    if tare and mass and mass.link not in better:
+        quantities = _with_tare(quantities, tare, stage)
     return attrs.evolve(device, quantities=quantities, calibration=stage.identity)
 
 
-def _reference_temperature(stage: Stage, calibration: Calibration | None) -> str:
-    """That of the calibrated instrument, or the one that all the stage's areas have."""
-    if calibration is None:
-        conditions = reference_conditions(stage)
-        return conditions[0] if len(conditions) == 1 else ""
-    temperature = _before(stage, calibration).quantities.get("reference_temperature")
-    return temperature_text(temperature.value or 0.0) if temperature else ""
+def _tare_link(device: Device) -> str:
+    """The Δp method reports the tare as a pressure, and gives the balance a mass."""
+    return link_name(device.calibration, ("results", "", 0, "tare"))
+
+
+def _with_tare(
+    quantities: dict[str, Quantity], tare: Quantity, stage: Stage
+) -> dict[str, Quantity]:
+    """The tare as a pressure, with the conditions that it holds for, in place of its mass."""
+    found = {key: quantity for key, quantity in quantities.items() if key != "tare_mass"}
+    found["tare"], holds = tare, tare.holds_for
+    if holds.gravity is None or holds.air_density is None:
+        stage.warn(
+            "the records do not say at which gravity the tare was found, so it holds only for "
+            "that one; adjust tare_mass in its place",
+            code=OTHER_CONDITIONS,
+        )
+        return found
+    return found | {
+        "tare_gravity": Quantity(holds.gravity, usual_unit("m/s^2"), place=stage.place),
+        "tare_air_density": Quantity(holds.air_density, usual_unit("kg/m^3"), place=stage.place),
+    }
 
 
 def _before(stage: Stage, calibration: Calibration) -> Device:

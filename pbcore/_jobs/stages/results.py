@@ -18,6 +18,7 @@ from pbcore._kernel.findings import Finding
 from pbcore._kernel.mistakes import unknown
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.papers import Papers, Standard
+from pbcore._kernel.quantities.traceability import ChainLink
 
 
 @frozen
@@ -173,20 +174,6 @@ class StageResult(Displayed):
         return None
 
 
-@frozen
-class ChainLink:
-    """A stage in the traceability chain, of this job or of a record. `uses` holds others' `id`."""
-
-    id: str
-    name: str
-    task: str
-    uses: tuple[str, ...]
-    instruments: tuple[str, ...]
-    quantity: str
-    relative_U: float | None
-    standards: tuple[Standard, ...] = ()
-
-
 @frozen(kw_only=True, eq=False)
 class Result(Displayed):
     """All that a job gave. `result["NAME"]` is a stage. `files` maps each file read to its SHA-256.
@@ -215,6 +202,12 @@ class Result(Displayed):
     ledger: Ledger = attrs.field(factory=Ledger, repr=False)
     paths: Sequence[Path] = attrs.field(default=(), repr=False)
     job_file: Path | None = attrs.field(default=None, repr=False)
+
+    @property
+    def warning_lines(self) -> list[str]:
+        """Its warnings for a reader, each with its code."""
+        coded = {finding.message: finding.with_code for finding in self.findings}
+        return [coded.get(warning, warning) for warning in self.warnings]
 
     def __getitem__(self, stage: str) -> StageResult:
         if stage not in self.stages:

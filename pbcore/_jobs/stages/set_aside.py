@@ -12,6 +12,7 @@ from pbcore._jobs.stages.stage import Stage
 from pbcore._jobs.stages.task import Path
 from pbcore._jobs.stages.uses import earlier_stages, stated_quantities
 from pbcore._kernel.budgets.estimate import Estimate
+from pbcore._kernel.codes import CANCELS_OVER_TIME
 from pbcore._kernel.instruments.weights import LoadFeed
 from pbcore._kernel.quantities.ledger import Ledger
 
@@ -128,5 +129,6 @@ def _warn_of_cancelled_terms(
             stage.warn(
                 f"{name} is taken as the same error on {min(dates)} and on {max(dates)}, so it "
                 "cancels here. If it changes with time, as a stability does, add per_occasion = "
-                "true to it and run those stages again; if it lasts, add per_occasion = false"
+                "true to it and run those stages again; if it lasts, add per_occasion = false",
+                code=CANCELS_OVER_TIME,
             )

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 from pbcore._jobs.stages.stage import Stage
+from pbcore._kernel.codes import SHARED_ERROR
 from pbcore._kernel.instruments.side import Side
 from pbcore._kernel.instruments.weights import LoadFeed
 from pbcore._kernel.mistakes import listed
@@ -24,6 +25,7 @@ def warn_of_shared_pieces(stage: Stage) -> None:
                 f"{listed(sorted(set().union(*twice)))}, whose error then cancels; if each side "
                 "has its own, declare a weight set and parts for each",
                 points=rows if len(rows) < len(twice) else (),
+                code=SHARED_ERROR,
             )
 
 

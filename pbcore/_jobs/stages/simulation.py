@@ -11,13 +11,13 @@ import numpy as np
 
 from pbcore._jobs.stages import mixing
 from pbcore._jobs.stages.first_order import Evaluated
-from pbcore._jobs.stages.handing_over import link_name
-from pbcore._jobs.stages.task import Path, Task, outputs_by_path
+from pbcore._jobs.stages.task import Path, Task, link_name, outputs_by_path
 from pbcore._kernel import limits
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.sampling import Recipe, Samples
 from pbcore._kernel.budgets.settings import MonteCarloSettings
 from pbcore._kernel.budgets.tally import Block, Tally, kept_fraction
+from pbcore._kernel.codes import MONTE_CARLO_UNSETTLED
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import InputError, Problem
 from pbcore._kernel.numbers.functions import Number
@@ -81,7 +81,7 @@ class Simulation:
         try:
             if not self._tally(self._blocks(pool, 2 * threads), progress):
                 message = f"stopped at the limit of {self._trials} trials, short of the tolerance"
-                findings.warn(self._settings.place, message)
+                findings.warn(self._settings.place, message, MONTE_CARLO_UNSETTLED)
             self._finish(pool)
         finally:
             pool.shutdown(cancel_futures=True)
@@ -104,7 +104,8 @@ class Simulation:
             if not outcome.finite_variance:
                 self._stages[name].task.stage.warn(
                     "Student's t with 2 or fewer degrees of freedom has no finite variance, so "
-                    "Monte Carlo's u means nothing here (nor its mean, with 1); use its intervals"
+                    "Monte Carlo's u means nothing here (nor its mean, with 1); use its intervals",
+                    code=MONTE_CARLO_UNSETTLED,
                 )
 
     def _blocks(self, pool: Executor, ahead: int) -> Iterator[dict[_Key, Block]]:

@@ -14,7 +14,7 @@ from pbcore._jobs.stages.row_places import IgnoredRow, Rows
 from pbcore._jobs.stages.side_cautions import cautions_of
 from pbcore._jobs.stages.task_sources import TaskSources
 from pbcore._kernel.classes import define
-from pbcore._kernel.codes import PLUGIN_WARNING, Code
+from pbcore._kernel.codes import PLUGIN_WARNING, STANDARD_OUT_OF_DATE, Code
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.influences.influence_model import Modelled
 from pbcore._kernel.instruments.side import Side
@@ -35,6 +35,7 @@ class Stage:
 
     `written` has the place of each key that it states. `uncertain_conditions` names the uncertain
     inputs among its conditions and the job's. `departure` says why it uses a standard out of date.
+    `stated_accepts` has its reason for each kind of finding that it accepts.
     """
 
     name: str
@@ -54,6 +55,7 @@ class Stage:
     ignored: Sequence[IgnoredRow] = ()
     plan: Sequence[float] = ()
     """The pressure of each reading that is to be taken."""
+    stated_accepts: Mapping[str, str] = attrs.Factory(dict)
     indices: Sequence[Index] = attrs.field(init=False)
     terms: dict[str, Quantity] = attrs.field(init=False, factory=dict)
     options_asked: set[str] = attrs.field(init=False, factory=set)
@@ -196,7 +198,10 @@ class Stage:
             name, dof, per_point=per_point, per_occasion=per_occasion, rounding=rounding
         )
         self.terms[name] = Quantity(
-            0.0, parse_unit("Pa"), (Component(source, float(constant), float(relative)),)
+            0.0,
+            parse_unit("Pa"),
+            (Component(source, float(constant), float(relative)),),
+            rests_on=(self.identity,),
         )
 
     def warn(
@@ -208,7 +213,8 @@ class Stage:
         code: Code = PLUGIN_WARNING,
     ) -> None:
         """Warn about the stage, one of its keys, or some of its points."""
-        self.findings.warn(self._where(key, points), message, code)
+        with self.findings.about(("stages", self.name)):
+            self.findings.warn(self._where(key, points), message, code)
 
     def refusal(self, message: str, key: str = "", points: Sequence[int] = ()) -> InputError:
         """The error to raise for a mistake in the stage, one of its keys, or some of its points."""
@@ -231,6 +237,12 @@ class Stage:
         return self.context.stage
 
     @property
+    def accepts(self) -> dict[str, str]:
+        """A departure is the reason for a standard that is out of date."""
+        departure = {STANDARD_OUT_OF_DATE.name: self.departure} if self.departure else {}
+        return {**self.stated_accepts, **departure}
+
+    @property
     def feeds(self) -> Mapping[str, Feed]:
         return self.context.feeds
 
@@ -245,6 +257,11 @@ class Stage:
     @property
     def whole(self) -> Point:
         return self.numbers_in(PLAIN, [slice(None)]).points[0]
+
+    @property
+    def unheard(self) -> Point:
+        """All rows at once, for a check: what is read from it does not count as used."""
+        return Numbers(PLAIN, attrs.evolve(self.context, asked=set()), [slice(None)]).points[0]
 
     @property
     def all_sides(self) -> list[Side]:

@@ -1,5 +1,6 @@
 """The statement u(p) ≤ a + b·p + c·p², grouped by order as in EAL-G26 B4."""
 
+import collections
 import itertools
 
 import numpy as np
@@ -36,13 +37,14 @@ def _by_order(pressures: Estimates, high: float) -> np.ndarray:
     sample = order[
         np.linspace(0, len(order) - 1, min(len(order), _MOST_POINTS)).round().astype(int)
     ]
+    budgets = [pressures[index].budget for index in sample.tolist()]
+    counts = collections.Counter(row.identity for budget in budgets for row in budget)
     rows: dict[str, np.ndarray] = {}
-    for position, index in enumerate(sample.tolist()):
-        for row in pressures[index].budget:
-            # The type A rows of single points are one source, as far as their trend goes.
-            name = (
-                "own" if ".points." in row.input else row.input if row.type == "A" else row.identity
-            )
+    for position, budget in enumerate(budgets):
+        for row in budget:
+            # The rows of single points are one source, as far as their trend goes.
+            is_of_its_cell = row.per_point and counts[row.identity] == 1
+            name = "" if is_of_its_cell else row.input if row.type == "A" else row.identity
             if row.input != COVARIANCE:
                 contributions = rows.setdefault(name, np.zeros(len(sample)))
                 contributions[position] = np.hypot(contributions[position], row.contribution)

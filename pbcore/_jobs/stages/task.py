@@ -11,6 +11,7 @@ from pbcore._kernel.instruments.declarations import Declaration, Role
 from pbcore._kernel.instruments.instrument import Instrument
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.points.point import Numbers
+from pbcore._kernel.quantities.holds_for import HoldsFor
 
 if TYPE_CHECKING:
     from pbcore._jobs.stages.results import StageResult
@@ -64,6 +65,11 @@ Path = tuple[str, str, int, str]
 """Where an output stands: its section, the table's name, the row and its own name."""
 
 
+def link_name(stage: str, path: Path) -> str:
+    """It names one output of one stage, in every job."""
+    return "/".join([stage, *map(str, path)])
+
+
 def outputs_by_path(outputs: Outputs) -> Iterator[tuple[Path, Number]]:
     for name, number in outputs.results.items():
         yield ("results", "", 0, name), number
@@ -97,8 +103,9 @@ class Task:
     """Set this to make `"@stages.NAME"` an instrument."""
     fits_points: bool = False
     """The points are only the observations behind the results, so they are no main results."""
-    holds_for: Mapping[str, str] = {}
-    """By an output's name, its reference conditions in words, such as "20 °C"."""
+    holds_for: Mapping[str, HoldsFor | str] = {}
+    """By an output's name, its conditions; or its reference conditions in words, as "20 °C".
+    What it leaves out is taken from the stage's instruments, or from the results that it uses."""
     supersedes: Mapping[str, str] = {}
     """By the `link` of an earlier result, the name of the result that takes its place. Then
     `"@stages.NAME.RESULT"` is also the instrument that the earlier stage calibrated, with it."""

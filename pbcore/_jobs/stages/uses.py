@@ -1,18 +1,21 @@
 """What a stage rests on, and what it was given but did not use."""
 
-import attrs
 import numpy as np
 
 from pbcore._jobs.stages.shared_pieces import warn_of_shared_pieces
 from pbcore._jobs.stages.stage import Stage
 from pbcore._jobs.stages.task import Task
+from pbcore._kernel.codes import COUNTED_TWICE, NO_EFFECT, TWO_EQUATIONS, UNCALIBRATED_PIECES
 from pbcore._kernel.influences.influence_model import Modelled
+from pbcore._kernel.instruments.balance import Balance
 from pbcore._kernel.instruments.declarations import Option
+from pbcore._kernel.instruments.instrument import PistonInstrument
+from pbcore._kernel.instruments.round_trip import AGREED, area_mismatch
+from pbcore._kernel.instruments.side import Side
 from pbcore._kernel.instruments.weights import LoadFeed, WeightSet
 from pbcore._kernel.mistakes import listed
-from pbcore._kernel.points.arithmetic import PLAIN
 from pbcore._kernel.points.feeds import Missing, Reading, quantities_of, within
-from pbcore._kernel.points.point import Numbers, Point
+from pbcore._kernel.points.point import Point
 from pbcore._kernel.points.values import Values, attribute_name
 from pbcore._kernel.quantities.quantity import Quantity
 
@@ -39,7 +42,7 @@ def quantities_of_set(weights: WeightSet) -> list[Quantity]:
 
 def earlier_stages(stage: Stage) -> list[str]:
     """The identities of the stages whose results or instruments it uses."""
-    stages = [quantity.link.partition("/")[0] for quantity in stated_quantities(stage)]
+    stages = [earlier for quantity in stated_quantities(stage) for earlier in quantity.stages]
     stages += [side.device.calibration for side in stage.all_sides]
     return list(dict.fromkeys(filter(None, stages)))
 
@@ -52,12 +55,14 @@ def warn_of_idle_keys(task: Task) -> None:
     idle |= {key.name for key in task.inputs if isinstance(key, Option)} - stage.options_asked
     for key, place in stage.written.items():
         if key in idle and not key.startswith(("air.", "site.")):
-            stage.findings.warn(place, "has no effect in this stage; check it, or remove it")
+            stage.findings.warn(
+                place, "has no effect in this stage; check it, or remove it", NO_EFFECT
+            )
 
 
 def review_influences(stage: Stage) -> None:
     """Pass on the warnings of the influence models, and refuse a value that is not plausible."""
-    point = Numbers(PLAIN, attrs.evolve(stage.context, asked=set()), [slice(None)]).points[0]
+    point = stage.unheard
     for feed in dict.fromkeys(feed for _, feed in stage.all_feeds()):
         if isinstance(feed, Modelled) and not any(
             isinstance(own, Missing) and own.stated for own in within(feed)
@@ -91,6 +96,7 @@ def warn_of_instruments(stage: Stage) -> None:
     for side in stage.all_sides:
         device = side.device
         if side.role.under_test:
+            _warn_of_two_equations(side, stage)
             for term in (term for term in device.terms.values() if term.value or term.fraction):
                 stage.findings.warn(
                     term.place,
@@ -98,6 +104,7 @@ def warn_of_instruments(stage: Stage) -> None:
                     "effect already, and a later use adds it again. If it acts during the "
                     f"calibration too, state its value also under {side.role.key('terms')}, by "
                     "another name",
+                    COUNTED_TWICE,
                 )
         elif device.corrections:
             feed = side.feeds.get("load")
@@ -105,21 +112,20 @@ def warn_of_instruments(stage: Stage) -> None:
             if strangers := sorted(loaded - device.corrections.keys()):
                 stage.warn(
                     f"the calibration says nothing of the pieces {listed(strangers)}, so U lacks "
-                    "their errors; calibrate loads that hold them"
+                    "their errors; calibrate loads that hold them",
+                    code=UNCALIBRATED_PIECES,
                 )
 
 
-def reference_conditions(stage: Stage) -> list[str]:
-    """Those for which the earlier results among the stage's own keys hold."""
-    quantities = [quantity for feed in stage.feeds.values() for quantity in quantities_of(feed)]
-    return list(dict.fromkeys(q.holds_for for q in quantities if q.holds_for))
-
-
-def warn_of_unlike_results(stage: Stage) -> None:
-    """Two areas at two reference temperatures differ by more than their uncertainty."""
-    conditions = reference_conditions(stage)
-    if len(conditions) > 1:
+def _warn_of_two_equations(side: Side, stage: Stage) -> None:
+    """The pressure of a plain `Balance` comes from its loading. Any other model writes both."""
+    model = side.model
+    if type(model).pressure is Balance.pressure or not isinstance(model, PistonInstrument):
+        return
+    if (worst := float(np.max(abs(area_mismatch(model, side.values(stage.unheard)))))) > AGREED:
         stage.warn(
-            f"these results hold for different reference conditions ({'; '.join(conditions)}), "
-            "and are taken as they stand; work them out for one reference temperature and gravity"
+            f'the model "{model.name}" has one equation in "loading" and another in "pressure", '
+            f"so later use of this calibration is off by up to {worst * 1e6:.3g} ppm; tell its "
+            "author",
+            code=TWO_EQUATIONS,
         )

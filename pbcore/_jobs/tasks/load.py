@@ -12,6 +12,7 @@ from pbcore._jobs.stages.result_tables import Column, Table
 from pbcore._jobs.stages.results import StageResult
 from pbcore._jobs.tasks.pressure import PressureTask
 from pbcore._jobs.tasks.selection import choose
+from pbcore._kernel.codes import REDUNDANT_KEY, TARGET_MISSED
 from pbcore._kernel.instruments.declarations import Declaration, Input, Option, Role
 from pbcore._kernel.instruments.side import Side
 from pbcore._kernel.instruments.usual_keys import HEAD
@@ -97,7 +98,11 @@ class LoadTask(PressureTask):
                 side.role.key("trim"),
             )
         if stage.has("max_trim") and not stage.has("trim_resolution"):
-            stage.warn("has no effect, as no trim is used; add trim_resolution", "max_trim")
+            stage.warn(
+                "has no effect, as no trim is used; add trim_resolution",
+                "max_trim",
+                code=REDUNDANT_KEY,
+            )
         for key in filter(stage.has, ("trim_resolution", "max_trim")):
             if stage.units(key)[0] != self._unit or stage.each(itemgetter(key)).min() <= 0:
                 example = (
@@ -161,7 +166,10 @@ class LoadTask(PressureTask):
         if trim > most + slack:
             limit = "max_trim" if stage.has("max_trim") else "the smallest piece"
             stage.warn(
-                f"no load comes near this target: the trim is more than {limit}", "target", [index]
+                f"no load comes near this target: the trim is more than {limit}",
+                "target",
+                [index],
+                code=TARGET_MISSED,
             )
         return chosen, float(f"{trim:.12g}")
 

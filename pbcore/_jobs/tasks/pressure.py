@@ -14,6 +14,7 @@ from pbcore._jobs.stages.stage import Stage
 from pbcore._jobs.stages.statement import statement
 from pbcore._jobs.stages.task import Outputs, Task
 from pbcore._kernel import limits
+from pbcore._kernel.codes import SINGLE_READING
 from pbcore._kernel.instruments.declarations import Declaration, Option, Role
 from pbcore._kernel.instruments.side import Side
 from pbcore._kernel.instruments.usual_keys import HEAD
@@ -72,7 +73,12 @@ class PressureTask(Task):
                     "the load changes within this point; start a new one", "point", [start]
                 )
             if count == 1:
-                self.stage.warn("a single reading gives no type A uncertainty", "point", [start])
+                self.stage.warn(
+                    "a single reading gives no type A uncertainty",
+                    "point",
+                    [start],
+                    code=SINGLE_READING,
+                )
             u = float(np.std(readings, ddof=1)) / math.sqrt(count) if count > 1 else 0.0
             self._scatter.append(
                 self.stage.error("readings", u, "Pa", index=start, dof=max(count - 1, 1))

@@ -1,6 +1,7 @@
 """One result with its uncertainty."""
 
 import functools
+import itertools
 import math
 import numbers
 from collections.abc import Collection, Mapping, Sequence
@@ -15,8 +16,12 @@ from pbcore._kernel.budgets.display import Displayed, as_line
 from pbcore._kernel.budgets.settings import Settings
 from pbcore._kernel.budgets.simulated import MonteCarlo
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.findings import Finding
 from pbcore._kernel.numbers import uncertain
+from pbcore._kernel.quantities import traceability
+from pbcore._kernel.quantities.holds_for import ANY, HoldsFor
 from pbcore._kernel.quantities.ledger import Ledger
+from pbcore._kernel.quantities.papers import Standard
 from pbcore._kernel.quantities.sources import Usage
 from pbcore._kernel.quantities.variables import VARIABLES
 from pbcore._kernel.units.parsing import is_si, kind_of, parse_unit, si_name
@@ -50,6 +55,11 @@ class Estimate(Displayed):
     """The least expanded uncertainty that the lab may state for it; 0 if there is none."""
     floor: str = attrs.field(default="CMC", repr=False)
     """What outputs call `cmc`, which a task may raise to a least U of its own."""
+    holds_for: HoldsFor = attrs.field(default=ANY, repr=False)
+    link: str = attrs.field(default="", repr=False)
+    """Which output of which stage it is; empty if a script worked it out."""
+    stages: tuple[str, ...] = attrs.field(default=(), repr=False)
+    """The identities of the stages that it comes from. Its ledger has the chain behind them."""
 
     @classmethod
     def of(
@@ -73,7 +83,8 @@ class Estimate(Displayed):
         if not uncertain.is_uncertain(number):
             return cls.of(float(number), unit, {}, ledger, {}, settings)
         dependence = VARIABLES.dependence(number, name, parse_unit(unit), ledger)
-        return cls.of(uncertain.value_of(number), unit, dependence, ledger, {}, settings)
+        estimate = cls.of(uncertain.value_of(number), unit, dependence, ledger, {}, settings)
+        return _made_of(uncertain.labels_of(number), estimate)
 
     @property
     def U(self) -> float:
@@ -107,7 +118,22 @@ class Estimate(Displayed):
     def ufloat(self) -> Any:
         """An `uncertainties` number in SI units, correlated with every other result's."""
         own = self.in_si()
-        return VARIABLES.number(own.value, own.dependence, own.ledger)
+        number = VARIABLES.number(own.value, own.dependence, own.ledger)
+        return uncertain.labelled(number, own) if own.stages else number
+
+    @property
+    def standards(self) -> list[Standard]:
+        """Those that it rests on, as a stage's result lists them."""
+        chain = self.ledger.chain
+        stages = (stage for stage in self.stages if stage in chain)
+        return traceability.distinct(
+            each for stage in stages for each in traceability.standards_behind(stage, chain)
+        )
+
+    @property
+    def doubts(self) -> list[Finding]:
+        """Those of all that it rests on, accepted ones too."""
+        return traceability.doubts_behind(self.stages, self.ledger.chain)
 
     def part(self, rows: Collection[str]) -> float:
         """The standard uncertainty that the rows with these identities make together."""
@@ -228,13 +254,27 @@ def _function(value: float, dimension: Dimension, *arguments: tuple[Estimate, fl
             slopes[source] = slopes.get(source, 0.0) + derivative * slope
     slopes = {source: slope for source, slope in slopes.items() if slope}
     usages = {key: usage for each in reversed(estimates) for key, usage in each.usages.items()}
-    return Estimate.of(value, si_name(dimension), slopes, ledger, usages, estimates[0].settings)
+    result = Estimate.of(value, si_name(dimension), slopes, ledger, usages, estimates[0].settings)
+    return _made_of(estimates, result)
+
+
+def _made_of(parts: Sequence[Estimate], result: Estimate) -> Estimate:
+    """The result, resting on all that its parts do, and holding for what those of its kind do."""
+    if not any(part.stages for part in parts):
+        return result
+    stages = (result.ledger.adopt_stages(part.stages, part.ledger) for part in parts)
+    alike = [part.holds_for for part in parts if _dimension(part) == _dimension(result)]
+    return attrs.evolve(
+        result,
+        stages=tuple(dict.fromkeys(itertools.chain(*stages))),
+        holds_for=HoldsFor.derived(alike, si_name(_dimension(result))),
+    )
 
 
 def _in_one_ledger(estimates: Sequence[Estimate]) -> tuple[Ledger, list[Mapping[str, float]]]:
     """A ledger that has the sources of them all, and the dependence of each on those."""
     first = estimates[0].ledger
-    if all(each.ledger is first or not each.dependence for each in estimates):
+    if all(each.ledger is first or not (each.dependence or each.stages) for each in estimates):
         return first, [each.dependence for each in estimates]
     ledger = Ledger()
     return ledger, [ledger.adopt(each.dependence, each.ledger) for each in estimates]

@@ -3,12 +3,17 @@
 import math
 from collections.abc import Iterator
 
+from pbcore._kernel.classes import frozen
+from pbcore._kernel.codes import IMPLAUSIBLE_VALUE, OUTSIDE_FORMULA
 from pbcore._kernel.influences.influence_model import InfluenceModel
 from pbcore._kernel.instruments.declarations import Input, Percentage
 from pbcore._kernel.instruments.instrument import Caution
 from pbcore._kernel.instruments.usual_keys import ROOM
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.physics import air, gravity
+from pbcore._kernel.physics.buoyancy import CONVENTIONAL_AIR_DENSITY
+from pbcore._kernel.points.feeds import Missing
+from pbcore._kernel.points.point import Feed, Point
 from pbcore._kernel.points.values import Values
 
 
@@ -55,11 +60,17 @@ class CipmAir(InfluenceModel):
             ("temperature", air.CIPM_TEMPERATURES, "15 to 27 °C"),
         ):
             values = getattr(x, key)
-            yield Caution((values < low) | (values > high), f"outside {span}, {meant}", key=key)
+            yield Caution(
+                (values < low) | (values > high),
+                f"outside {span}, {meant}",
+                key=key,
+                code=OUTSIDE_FORMULA,
+            )
         yield Caution(
             (x.humidity > 0) & (x.humidity < 0.0101),
             "1 % or less; if it is a fraction, such as 0.46 for 46 %, write it in per cent",
             key="humidity",
+            code=IMPLAUSIBLE_VALUE,
         )
 
 
@@ -71,3 +82,30 @@ class ShortAir(CipmAir):
 
     def value(self, x: Values) -> Number:
         return air.short_air_density(x.pressure, x.temperature, x.humidity)
+
+
+@frozen(eq=False)
+class ImpliedPressure:
+    """The air's pressure where no barometer is read: what its density implies in a usual room.
+
+    It serves for the density of a fluid. `unread` is a barometer that has no reading.
+    """
+
+    density: Feed | None
+    temperature: Feed | None = None
+    unread: Missing | None = None
+
+    @property
+    def varies(self) -> bool:
+        return any(feed.varies for feed in (self.density, self.temperature) if feed)
+
+    def number(self, point: Point) -> Number:
+        if self.density is None:
+            return air.STANDARD_ATMOSPHERE
+        exact = point.exact()
+        density = exact.number(self.density)
+        temperature = exact.number(self.temperature) if self.temperature else air.USUAL_TEMPERATURE
+        # A density of zero stands for weights whose buoyancy is left out, not for the room.
+        return air.implied_pressure(
+            density + (density == 0) * CONVENTIONAL_AIR_DENSITY, temperature
+        )

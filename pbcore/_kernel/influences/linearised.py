@@ -48,4 +48,7 @@ def linearised(modelled: Modelled, ledger: Ledger) -> Quantity:
     idle = tuple(name for quantity in inputs.values() for name in quantity.stated)
     sensors = tuple(sensor for quantity in inputs.values() for sensor in quantity.sensors)
     value = float(nominal(number))
-    return Quantity(value, unit, tuple(errors.values()), displaced=idle, sensors=sensors)
+    stages = tuple(stage for quantity in inputs.values() for stage in quantity.stages)
+    return Quantity(
+        value, unit, tuple(errors.values()), displaced=idle, sensors=sensors, rests_on=stages
+    )

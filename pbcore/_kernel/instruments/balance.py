@@ -3,15 +3,22 @@
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import ClassVar
 
+import numpy as np
+
+from pbcore._kernel.codes import ASSUMED_CONDITION, IMPLAUSIBLE_VALUE, NO_EFFECT
 from pbcore._kernel.instruments import balance_keys
 from pbcore._kernel.instruments.balance_equation import EquationTerms, balance_equation
 from pbcore._kernel.instruments.declarations import Declaration
 from pbcore._kernel.instruments.fluids import fluid_density, review_fluid
 from pbcore._kernel.instruments.instrument import Caution, Loading, PistonInstrument, Setup
-from pbcore._kernel.numbers.functions import Number, is_zero
+from pbcore._kernel.numbers.functions import Number, is_zero, nominal
 from pbcore._kernel.physics import piston
 from pbcore._kernel.physics.gases import gas_density
 from pbcore._kernel.points.values import Values
+
+_MOST_STEPS = 30
+_SETTLED = 1e-9
+"""After a step of this part of the pressure, the next would be far smaller."""
 
 
 class Balance(PistonInstrument):
@@ -51,7 +58,7 @@ class Balance(PistonInstrument):
         return {}
 
     def forces(self, x: Values, pressure: Callable[[], Number]) -> Number:
-        """The other downward forces. `pressure()` estimates the pressure on the piston."""
+        """The other downward forces. `pressure()` gives the pressure on the piston."""
         return x.extra_force
 
     def fluid_density(self, x: Values, pressure: Number) -> Number:
@@ -67,12 +74,7 @@ class Balance(PistonInstrument):
         return x.gravity if is_zero(x.tilt) else x.gravity * piston.tilt_factor(x.tilt)
 
     def pressure(self, x: Values) -> Number:
-        area = 1.0 if x.load.marked else x.area
-        weight = self.weight(x)
-        force = _plus(weight, self._other_forces(x, lambda: weight / area))
-        if not is_zero(x.tare):
-            force = force + self._tare(x) * area
-        across = piston.piston_pressure(force / self._thermal(x), area, x.distortion, x.distortion2)
+        across = self._solved(x)
         pressure = _plus(_times(across, self._sign(x) * x.factor), self._residual(x))
         if is_zero(x.head):
             return pressure
@@ -81,8 +83,35 @@ class Balance(PistonInstrument):
 
     def loading(self, x: Values, pressure: Number) -> Loading:
         across = _times(_plus(pressure, -self._residual(x)), self._sign(x))
-        force = _plus(self.weight(x), self._other_forces(x, lambda: across))
+        return self._loading(x, self.weight(x), lambda: across, across)
+
+    def _loading(
+        self, x: Values, weight: Number, estimate: Callable[[], Number], across: Number
+    ) -> Loading:
+        force = _plus(weight, self._other_forces(x, estimate))
         return Loading(force, across, self._thermal(x), self._tare(x), self._sign(x))
+
+    def _solved(self, x: Values) -> Number:
+        """The pressure across the piston at which `loading` is an equilibrium."""
+        area, weight, estimates = 1.0 if x.load.marked else x.area, self.weight(x), []
+
+        def estimate() -> Number:
+            estimates.append(weight / area)
+            return estimates[-1]
+
+        across = _carried(self._loading(x, weight, estimate, 0.0), area, x)
+        # A subclass that overrides `pressure` too has put its own effect there already.
+        kind = type(self)
+        loading_of = kind.loading if kind.pressure is Balance.pressure else Balance.loading
+        if loading_of is Balance.loading and not estimates:  # No force goes with the pressure.
+            return across
+        for _ in range(_MOST_STEPS):
+            loading = loading_of(self, x, _plus(_times(across, self._sign(x)), self._residual(x)))
+            step = _carried(loading, area, x) - loading.pressure
+            across = across + step
+            if not np.any(abs(nominal(step)) > _SETTLED * abs(nominal(across))):
+                return across
+        raise ArithmeticError("the balance's equation has no solution near these values")
 
     def check(self, setup: Setup) -> None:
         setup.require("gravity", "residual_pressure" if setup.mode == "absolute" else "air.density")
@@ -100,19 +129,28 @@ class Balance(PistonInstrument):
     def _check_tare(self, setup: Setup) -> None:
         for key in filter(setup.has, ("tare_gravity", "tare_air_density")):
             if not setup.has("tare"):
-                setup.warn(key, "has no effect without tare; add that, or remove this")
+                setup.warn(
+                    key, "has no effect without tare; add that, or remove this", code=NO_EFFECT
+                )
 
     def review(self, x: Values, pressure: Number) -> Iterator[Caution]:
         pieces = sum(amount for amount, _ in x.load.parts)
         yield Caution(pieces + x.trim <= 0, "the trim leaves no load; check its sign", fatal=True)
-        yield Caution(x.trim > pieces, "the trim is more than the whole load; check its unit")
+        yield Caution(
+            x.trim > pieces,
+            "the trim is more than the whole load; check its unit",
+            code=IMPLAUSIBLE_VALUE,
+        )
         change = piston.distortion_factor(abs(pressure), x.distortion, x.distortion2) - 1
         yield Caution(
-            abs(change) > 0.01, "the distortion changes the area by over 1 %; check its unit"
+            abs(change) > 0.01,
+            "the distortion changes the area by over 1 %; check its unit",
+            code=IMPLAUSIBLE_VALUE,
         )
         yield Caution(
             0 < abs(x.distortion) < 1e-17,
             "the distortion is a millionth of a usual one; check its unit",
+            code=IMPLAUSIBLE_VALUE,
         )
         absolute = pressure + self._ambient(x)
         yield Caution(
@@ -122,6 +160,7 @@ class Balance(PistonInstrument):
             x.mode == "absolute" and not (is_zero(x.tare) or x.has("tare_air_density")),
             "the tare is taken to have been found in a vacuum; state tare_air_density, which is "
             '"0 kg/m^3" if it was',
+            code=ASSUMED_CONDITION,
         )
         yield from self.review_fluid(x, pressure)
 
@@ -134,6 +173,7 @@ class Balance(PistonInstrument):
             yield Caution(
                 x.fluid_density > 10 * densest + 1,
                 "no usual gas is this dense here; check the unit of fluid_density",
+                code=IMPLAUSIBLE_VALUE,
             )
         elif x.has("fluid"):
             yield from review_fluid(x, absolute)
@@ -173,6 +213,11 @@ class Balance(PistonInstrument):
 
     def _sign(self, x: Values) -> float:
         return -1.0 if x.mode == "negative-gauge" else 1.0
+
+
+def _carried(loading: Loading, area: Number, x: Values) -> Number:
+    force = loading.force if is_zero(loading.tare) else loading.force + loading.tare * area
+    return piston.piston_pressure(force / loading.thermal, area, x.distortion, x.distortion2)
 
 
 def _plus(number: Number, addend: Number) -> Number:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 import attrs
 
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.codes import OUTSIDE_FORMULA
 from pbcore._kernel.instruments.instrument import Caution
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.physics import gases
@@ -72,4 +73,5 @@ def review_fluid(x: Values, absolute_pressure: Number) -> Iterator[Caution]:
         | (x.temperature > hottest),
         f"the density of {x.fluid.name} is extrapolated here; state fluid_density to be "
         "sure of the head",
+        code=OUTSIDE_FORMULA,
     )

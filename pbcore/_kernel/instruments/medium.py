@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from pbcore._kernel.codes import COUNTED_TWICE, NO_EFFECT, OUTSIDE_FORMULA
 from pbcore._kernel.instruments.declarations import Declaration, Input, Option
 from pbcore._kernel.instruments.fluids import fluid_density, review_fluid
 from pbcore._kernel.instruments.instrument import Caution, Setup
@@ -113,7 +114,11 @@ class Medium:
     def check(setup: Setup) -> None:
         """Report keys that are missing or that do not go together."""
         if setup.has("fluid_temperature") and not setup.has("fluid_expansion"):
-            setup.warn("fluid_temperature", "has no effect without fluid_expansion; add that")
+            setup.warn(
+                "fluid_temperature",
+                "has no effect without fluid_expansion; add that",
+                code=NO_EFFECT,
+            )
         if setup.has(_COEFFICIENTS):
             _check_polynomial(setup)
         elif any(map(setup.has, _OF_POLYNOMIAL)):
@@ -131,6 +136,7 @@ class Medium:
                 not all(map(is_zero, own)),
                 f"the density of {x.fluid.name} follows the pressure and the temperature already; "
                 "remove the compressibility and fluid_expansion",
+                code=COUNTED_TWICE,
             )
         elif is_zero(x.fluid_compressibility):
             is_liquid = Medium.density(x, pressure, ambient) >= _LIQUID_DENSITIES[0]
@@ -138,12 +144,14 @@ class Medium:
                 is_liquid & (pressure > _INCOMPRESSIBLE_UP_TO),
                 "the oil's density is taken as constant, but oils are several per cent denser at "
                 "100 MPa; state fluid_compressibility for the head and the piston's buoyancy",
+                code=OUTSIDE_FORMULA,
             )
         else:
             yield Caution(
                 pressure > _QUADRATIC_UP_TO,
                 "a line or a parabola hardly follows an oil's density above 200 MPa; state "
                 "fluid_polynomial in their place",
+                code=OUTSIDE_FORMULA,
             )
 
 
@@ -184,9 +192,11 @@ def _review_polynomial(x: Values, pressure: Number, density: Number) -> Iterator
         Medium.density(x, 1.01 * abs(pressure), 0.0) < Medium.density(x, abs(pressure), 0.0),
         "fluid_polynomial falls with pressure here, as no liquid does; check its coefficients and "
         "the range for which it was fitted",
+        code=OUTSIDE_FORMULA,
     )
     if x.has("fluid_polynomial.up_to"):
         yield Caution(
             pressure > 1.01 * x.fluid_polynomial_up_to,
             "fluid_polynomial is extrapolated here; state one that holds for this pressure",
+            code=OUTSIDE_FORMULA,
         )

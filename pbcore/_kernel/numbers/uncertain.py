@@ -24,6 +24,24 @@ class _ErrorOfInput(Variable):  # type: ignore[misc]
     __hash__ = object.__hash__  # By identity, as its base's is, but without a call into Python.
 
 
+class _Label(Variable):  # type: ignore[misc]
+    """An exact variable that carries an object through a script's arithmetic."""
+
+    __slots__ = ("label",)
+    __hash__ = object.__hash__
+
+
+def labelled(number: Any, label: object) -> Any:
+    """The same number. `labels_of` finds the label in whatever is calculated from it."""
+    carrier = _Label(0.0, 0.0)
+    carrier.label = label
+    return settle(number + carrier)
+
+
+def labels_of(number: Any) -> list[Any]:
+    return [variable.label for variable in number.derivatives if type(variable) is _Label]
+
+
 def input_error(source: str) -> Any:
     """A `unit_error` for a model to run on."""
     return _ErrorOfInput(0.0, 1.0, tag=source)

@@ -1,8 +1,11 @@
 """The density of moist air."""
 
 from pbcore._kernel.numbers.functions import Number, exp
+from pbcore._kernel.physics.buoyancy import CONVENTIONAL_AIR_DENSITY
 from pbcore._kernel.units.vocabulary import ZERO_CELSIUS
 
+STANDARD_ATMOSPHERE = 101_325.0
+USUAL_TEMPERATURE = ZERO_CELSIUS + 20
 CIPM_UNCERTAINTY = 22e-6
 SHORT_UNCERTAINTY = 2e-4
 CIPM_PRESSURES = (60e3, 110e3)
@@ -44,3 +47,16 @@ def short_air_density(pressure: Number, temperature: Number, humidity: Number) -
     """
     moisture = 0.9024 * humidity * exp(0.0612 * (temperature - ZERO_CELSIUS))
     return (0.0034848 * pressure - moisture) / temperature
+
+
+def implied_pressure(density: Number, temperature: Number) -> Number:
+    """The pressure of air of this density, to about 1 %: conventional air scaled as an ideal gas.
+
+    >>> round(implied_pressure(0.96, 293.15))
+    81060
+    """
+    return (
+        STANDARD_ATMOSPHERE
+        * (density / CONVENTIONAL_AIR_DENSITY)
+        * (temperature / USUAL_TEMPERATURE)
+    )

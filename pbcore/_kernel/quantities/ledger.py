@@ -14,6 +14,7 @@ from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.quantities.identities import IDENTITY, Identities, renamed
 from pbcore._kernel.quantities.sources import Dependence, Source, Usage
 from pbcore._kernel.quantities.stated import StatedValue
+from pbcore._kernel.quantities.traceability import ChainLink, up_the_chain
 
 
 @define
@@ -23,7 +24,7 @@ class Ledger:
     `term_dates` has, for each stage, the dates on which it or an earlier one used each term that
     says neither `per_point` nor `per_occasion`. `recorded_occasions` has each source that a record
     holds as a lasting one, with the occasion of its stage. `stated` has, for each stage, the values
-    that it rests on.
+    that it rests on. `chain` has every stage that is known, by its identity.
     """
 
     sources: dict[str, Source] = attrs.Factory(dict)
@@ -33,6 +34,7 @@ class Ledger:
     term_dates: dict[str, dict[str, set[datetime.date]]] = attrs.Factory(dict)
     recorded_occasions: set[tuple[str, str]] = attrs.Factory(set)
     stated: dict[str, list[StatedValue]] = attrs.Factory(dict)
+    chain: dict[str, ChainLink] = attrs.Factory(dict)
 
     def on_occasion(self, source: Source, occasion: str) -> Source:
         """The copy of a `per_occasion` source for one date, or for one stage without a date."""
@@ -63,6 +65,24 @@ class Ledger:
                 first, second = sorted(renamed(own, names) for own in pair)
                 self.correlations.setdefault((first, second), r)
         return {renamed(own, names): slope for own, slope in dependence.items()}
+
+    def adopt_stages(self, stages: Sequence[str], other: "Ledger") -> tuple[str, ...]:
+        """Take in the chain behind another job's stages, and return their identities here."""
+        links = up_the_chain(stages, other.chain)
+        if other is self or not links:
+            return tuple(stages)
+        dated = {link.id: other.term_dates.get(link.id, {}) for link in links}
+        text = " ".join([*dated, *itertools.chain(*dated.values())])
+        strangers = dict.fromkeys(IDENTITY.findall(text))
+        names = self.identities.adopt(strangers, other.identities.origins)
+        for link in reversed(links):
+            stage, uses = renamed(link.id, names), tuple(renamed(u, names) for u in link.uses)
+            self.chain.setdefault(stage, attrs.evolve(link, id=stage, uses=uses))
+            dates = {renamed(source, names): days for source, days in dated[link.id].items()}
+            self.term_dates.setdefault(stage, dates)
+            if link.id in other.stated and not names:
+                self.stated.setdefault(stage, other.stated[link.id])
+        return tuple(renamed(stage, names) for stage in stages)
 
     def covariance(self, first: Dependence, second: Dependence) -> Number:
         covariance = sum(

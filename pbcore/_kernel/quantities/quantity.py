@@ -5,11 +5,15 @@ import attrs
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.numbers.functions import Number
+from pbcore._kernel.quantities.holds_for import ANY, HoldsFor
 from pbcore._kernel.quantities.papers import Standard
 from pbcore._kernel.quantities.piecewise import Piecewise
 from pbcore._kernel.quantities.sources import Source, Usage
 from pbcore._kernel.units.parsing import si_name
-from pbcore._kernel.units.vocabulary import ZERO_CELSIUS, Unit
+from pbcore._kernel.units.vocabulary import Unit
+
+GIVEN = "given:"
+"""Begins the link of a number that a script worked out."""
 
 
 @frozen
@@ -56,9 +60,9 @@ class Quantity:
 
     A result has a `link` to the stage that made it, and its errors are its first-order dependence
     on the original inputs. A term's `fraction` is the part of its value that goes with pressure.
-    `displaced` names the stated uncertainties that it stands in place of. `holds_for` has the
-    reference conditions of a result, in words. `sensors` are the named quantities with papers that
-    it comes from. `corrections` are those of its readings.
+    `displaced` names the stated uncertainties that it stands in place of. `sensors` are the named
+    quantities with papers that it comes from. `corrections` are those of its readings. It
+    `rests_on` the stages whose results went into it, where its link does not say so.
     """
 
     value: float | None
@@ -68,9 +72,15 @@ class Quantity:
     link: str = ""
     fraction: float = 0.0
     displaced: tuple[str, ...] = ()
-    holds_for: str = ""
+    holds_for: HoldsFor = ANY
     sensors: tuple[Standard, ...] = attrs.field(default=(), eq=False)
     corrections: Corrections | None = None
+    rests_on: tuple[str, ...] = attrs.field(default=(), eq=False)
+
+    @property
+    def stages(self) -> tuple[str, ...]:
+        """The identities of the stages that it comes from."""
+        return (self.link.partition("/")[0], *self.rests_on) if self.link else self.rests_on
 
     @property
     def stated(self) -> tuple[str, ...]:
@@ -84,8 +94,3 @@ class Quantity:
     @property
     def si_unit(self) -> str:
         return si_name(self.unit.dimension)
-
-
-def temperature_text(kelvins: float) -> str:
-    """A reference temperature, as `holds_for` has it."""
-    return f"{round(kelvins - ZERO_CELSIUS, 3):g} °C"

@@ -193,7 +193,14 @@ def budget_blocks(
 
 
 def warning_blocks(result: Result) -> list[Block]:
-    return [Heading("Warnings"), *map(Paragraph, result.warnings)] if result.warnings else []
+    """What is still open, then what the lab has accepted, with its reasons."""
+    blocks: list[Block] = []
+    if lines := result.warning_lines:
+        blocks += [Heading("Warnings"), *map(Paragraph, lines)]
+    if accepted := [finding for finding in result.findings if finding.accepted]:
+        lines = [f"{each.with_code} Reason: {each.accepted}" for each in accepted]
+        blocks += [Heading("Accepted findings"), *map(Paragraph, lines)]
+    return blocks
 
 
 def provenance_blocks(result: Result) -> Iterator[Block]:

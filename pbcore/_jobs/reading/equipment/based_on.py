@@ -4,15 +4,22 @@ from collections.abc import Collection, Mapping
 
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.lab import Lab
+from pbcore._jobs.stages.conditions_of_use import MODE_CHANGE, mode_change
+from pbcore._kernel.codes import (
+    ASSUMED_CONDITION,
+    MISSING_UNCERTAINTY,
+    OTHER_CONDITIONS,
+    SHARED_ERROR,
+    UNCALIBRATED_PIECES,
+)
 from pbcore._kernel.instruments.device import Device, instrument_keys
 from pbcore._kernel.instruments.weights import WeightSet
 from pbcore._kernel.mistakes import listed
 from pbcore._kernel.physics.buoyancy import CONVENTIONAL_AIR_DENSITY
 from pbcore._kernel.quantities.identities import Owner
-from pbcore._kernel.quantities.quantity import Quantity, temperature_text
+from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.units.parsing import usual_unit
 
-_MODE_CHANGE = "mode_change"
 _IN_AIR = ("gauge", "negative-gauge", "absolute-by-barometer")
 
 
@@ -27,6 +34,7 @@ def replaced(
             lab.findings.warn(
                 own[key].place,
                 "has no uncertainty, and replaces a value that has one; state it, or u = 0",
+                MISSING_UNCERTAINTY,
             )
     return quantities
 
@@ -46,6 +54,7 @@ def keep_tare(
             lab.findings.warn(
                 entry.place / "mode",
                 "the tare is taken to have been found in air of 1.2 kg/m³; state tare_air_density",
+                ASSUMED_CONDITION,
             )
 
 
@@ -60,13 +69,8 @@ def check_mode_change(
     surroundings = {own in _IN_AIR for own in (base.mode, mode)}
     if base.parts or not (rests_on_area and mode) or len(surroundings) == 1:
         return
-    if not {"area", _MODE_CHANGE} & {*stated}:
-        lab.findings.warn(
-            entry.place / "mode",
-            f"the area holds for {base.mode} mode, and EAL-G26 4.4.2 asks for an added uncertainty "
-            f'in another. State yours, as in terms.{_MODE_CHANGE} = {{ u = "2 ppm" }}, or u = 0 '
-            "if you have shown that there is none",
-        )
+    if not {"area", MODE_CHANGE} & {*stated}:
+        lab.findings.warn(entry.place / "mode", mode_change(base.mode), OTHER_CONDITIONS)
 
 
 def check_other_serial(base: Device, device: Device, lab: Lab) -> None:
@@ -80,6 +84,7 @@ def check_other_serial(base: Device, device: Device, lab: Lab) -> None:
             device.place / "serial",
             f'differs from that of "{base.name}", yet both have the one error of '
             f"{listed(inherited)}; state its own, or declare it without based_on",
+            SHARED_ERROR,
         )
 
 
@@ -100,17 +105,6 @@ def check_parts(base: Device, parts: Mapping[str, Device], entry: Entry, lab: La
             )
 
 
-def check_reference_temperature(quantities: Mapping[str, Quantity], lab: Lab) -> None:
-    area, temperature = quantities.get("area"), quantities.get("reference_temperature")
-    if not (area and area.holds_for and temperature and temperature.value):
-        return
-    if area.holds_for != temperature_text(temperature.value):
-        lab.findings.warn(
-            temperature.place,
-            f"the area was calibrated for {area.holds_for}; write that temperature here",
-        )
-
-
 def kept_corrections(
     base: Device, weights: WeightSet | None, entry: Entry, lab: Lab
 ) -> Mapping[str, Quantity]:
@@ -120,5 +114,6 @@ def kept_corrections(
         entry.place / "weights",
         "this is not the set that was calibrated, so its pieces get no corrections, and their "
         "errors are not in the budget; calibrate it, or state them under its mass",
+        UNCALIBRATED_PIECES,
     )
     return {}

@@ -71,7 +71,6 @@ def read_instrument(name: str, entry: Entry, lab: Lab) -> Device:
         base.quantities, _read_inputs(declarations, found, sense, use, lab), lab
     )
     based_on.keep_tare(quantities, base, mode, entry, lab)
-    based_on.check_reference_temperature(quantities, lab)
     refused = {
         key for key in declarations.keys() & found if quantities.get(key, options.get(key)) is None
     }

@@ -10,6 +10,7 @@ from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs.quantity_reader import QuantityReader
 from pbcore._jobs.reading.inputs.spreads import read_number
 from pbcore._jobs.reading.inputs.usage import Use
+from pbcore._kernel.codes import NO_EFFECT, UNUSED_UNCERTAINTY
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.instruments.weights import Piece
 from pbcore._kernel.mistakes import Place, UnfitError
@@ -55,7 +56,9 @@ def with_errors(
         )
     if "correlation" in found and not own and pieces:
         quantities.findings.warn(
-            found["correlation"].place, 'has no effect: no mass states an uncertainty; add "mass"'
+            found["correlation"].place,
+            'has no effect: no mass states an uncertainty; add "mass"',
+            NO_EFFECT,
         )
     stated = {name: mass.stated for name, mass in masses.items()}
     served = [name for name, mass in masses.items() if common and mass.errors is common.errors]
@@ -63,6 +66,7 @@ def with_errors(
         quantities.findings.warn(
             found["mass"].place,
             "serves no piece, as each states an uncertainty of its own; only a total mass takes it",
+            UNUSED_UNCERTAINTY,
         )
     identity = functools.partial(
         quantities.ledger.identities.make, owner=quantities.maker.owner(use)

@@ -10,6 +10,7 @@ from pbcore._jobs.files.foreign_tables import TableRequest
 from pbcore._jobs.files.reader import Reader
 from pbcore._jobs.reading.keys import read_option
 from pbcore._kernel import limits
+from pbcore._kernel.codes import WRONG_CERTIFICATE
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Option
 from pbcore._kernel.quantities.identities import Owner
@@ -69,6 +70,7 @@ def papers_with_table(
             found["serial"].place,
             f'the certificate is for the serial number "{of_file.serial}"; check that it is this '
             "standard's",
+            WRONG_CERTIFICATE,
         )
     earlier = earlier or Papers()
     description = earlier.description or of_file.description

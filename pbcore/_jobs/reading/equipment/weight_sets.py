@@ -13,6 +13,7 @@ from pbcore._jobs.reading.inputs.quantity_reader import QuantityReader
 from pbcore._jobs.reading.inputs.usage import Use
 from pbcore._jobs.reading.keys import flatten, read_options
 from pbcore._kernel import limits
+from pbcore._kernel.codes import NO_EFFECT
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input, Option
 from pbcore._kernel.instruments.usual_keys import GRAVITY
@@ -56,6 +57,7 @@ def read_weights(name: str, entry: Entry, quantities: QuantityReader, reader: Re
             place / "gravity",
             "has no effect: it is for weights marked in pressure. Local gravity goes under "
             "[conditions]",
+            NO_EFFECT,
         )
     if "pieces" not in found and not {"density", "mass"} <= found.keys():
         raise UnfitError(

@@ -12,6 +12,7 @@ from pbcore._jobs.reading.table_files import SheetColumns, open_table
 from pbcore._jobs.tables.schema import Schema
 from pbcore._kernel import limits
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.codes import OUTSIDE_CALIBRATED_RANGE
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.mistakes import Place, UnfitError
@@ -153,4 +154,4 @@ def check_readings(
     if beyond.max() > _FAR:
         findings.refuse(place, f"{fault}; check the reading, or use a certificate that covers it")
     else:
-        findings.warn(place, f"{fault}; the nearest row is used")
+        findings.warn(place, f"{fault}; the nearest row is used", OUTSIDE_CALIBRATED_RANGE)

@@ -17,7 +17,7 @@ from pbcore._kernel.mistakes import Place, UnfitError, quoted
 from pbcore._kernel.quantities.identities import identity
 from pbcore._kernel.quantities.influence_quantity import InfluenceQuantity
 from pbcore._kernel.quantities.ledger import Ledger
-from pbcore._kernel.quantities.quantity import Component, Quantity
+from pbcore._kernel.quantities.quantity import GIVEN, Component, Quantity
 from pbcore._kernel.quantities.sources import HALF_WIDTHS, Source, Usage
 from pbcore._kernel.units.parsing import parse_unit, si_name
 
@@ -59,7 +59,13 @@ class Given:
             Component(ledger.sources[source], slope * unit.factor)
             for source, slope in dependence.items()
         )
-        return Quantity(value, unit, components, place, link=f"given:{self.identity}")
+        quantity = Quantity(value, unit, components, place, holds_for=estimate.holds_for)
+        stages = ledger.adopt_stages(estimate.stages, estimate.ledger)
+        if not (estimate.link and stages[0] in ledger.chain):
+            return attrs.evolve(quantity, link=f"{GIVEN}{self.identity}", rests_on=stages)
+        link = f"{stages[0]}/{estimate.link.partition('/')[2]}"
+        origin = Place(key=f"stages.{ledger.chain[stages[0]].name}")
+        return attrs.evolve(quantity, link=link, place=origin)
 
 
 def is_uncertain_entry(raw: Any) -> bool:

@@ -23,6 +23,7 @@ from pbcore._jobs.reading.inputs.spreads import FLAGS, SPREAD_KEYS, Spread, spre
 from pbcore._jobs.reading.inputs.usage import Use
 from pbcore._jobs.reading.keys import flatten
 from pbcore._kernel.classes import define
+from pbcore._kernel.codes import NO_EFFECT
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.mistakes import ReportedError, UnfitError
@@ -94,7 +95,9 @@ class QuantityMaker:
         if value is None and not spreads and not fraction:
             raise UnfitError('states nothing; add value = "...", or an uncertainty')
         for flag in () if spreads else filter(table.__contains__, FLAGS):
-            self.findings.warn(entry.place / flag, "has no effect without an uncertainty; add one")
+            self.findings.warn(
+                entry.place / flag, "has no effect without an uncertainty; add one", NO_EFFECT
+            )
         unit = unit or next((spread.unit for spread in spreads.values() if spread.unit), None)
         unit = unit or _usual_unit(declaration)
         for spread in spreads.values():

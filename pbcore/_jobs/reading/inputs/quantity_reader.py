@@ -20,6 +20,7 @@ from pbcore._jobs.reading.inputs.usage import CONSTANT, ObjectSerial, Use
 from pbcore._jobs.reading.keys import missing
 from pbcore._jobs.reading.shelf import Shelf
 from pbcore._kernel.classes import define
+from pbcore._kernel.codes import UNCLEAR_UNCERTAINTY, UNUSED_UNCERTAINTY
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.influences.influence_model import Modelled
 from pbcore._kernel.influences.linearised import linearised, plain_point
@@ -81,7 +82,9 @@ class QuantityReader:
             and any(e.relative and not e.absolute for e in quantity.errors)
         ):
             self.findings.warn(
-                place, "a relative uncertainty of a zero value is zero; state it with a unit"
+                place,
+                "a relative uncertainty of a zero value is zero; state it with a unit",
+                UNCLEAR_UNCERTAINTY,
             )
         if declaration is TERM:  # Its ranges are of the pressure, which a stage checks.
             return quantity
@@ -171,6 +174,7 @@ class QuantityReader:
                         entry.place,
                         f'its uncertainty is in no budget; write "@quantities.{name}" where it '
                         "belongs, or remove it",
+                        UNUSED_UNCERTAINTY,
                     )
 
     @contextlib.contextmanager
@@ -197,9 +201,11 @@ class QuantityReader:
                     )
         modelled = Modelled.of(table.model, feeds, declaration, use.key or entry.place.key)
         for caution in table.model.review(Values(modelled.feeds, plain_point(self.ledger))):
-            if caution.where:
-                report = self.findings.refuse if caution.fatal else self.findings.warn
-                report(entry.place / caution.key if caution.key else entry.place, caution.message)
+            place = entry.place / caution.key if caution.key else entry.place
+            if caution.where and caution.fatal:
+                self.findings.refuse(place, caution.message)
+            elif caution.where:
+                self.findings.warn(place, caution.message, caution.code)
         quantity = attrs.evolve(linearised(modelled, self.ledger), place=entry.place)
         _check_plausible(quantity, declaration)
         return quantity
@@ -224,7 +230,9 @@ class QuantityReader:
     def _unless_exact(self, quantity: Quantity, declaration: Input) -> Quantity:
         """A setting takes only the value of a result."""
         if declaration.exact:
-            return attrs.evolve(quantity, errors=(), link="").in_place_of(quantity)
+            return attrs.evolve(quantity, errors=(), link="", rests_on=quantity.stages).in_place_of(
+                quantity
+            )
         return quantity
 
 

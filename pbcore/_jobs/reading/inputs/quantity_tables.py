@@ -10,6 +10,7 @@ from pbcore._jobs.reading.inputs import plausibility
 from pbcore._jobs.reading.inputs.specifications import without_basis
 from pbcore._jobs.reading.inputs.spreads import SPREAD_KEYS, Spread, read_spread
 from pbcore._jobs.reading.keys import flatten
+from pbcore._kernel.codes import UNCLEAR_UNCERTAINTY
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.mistakes import Place, UnfitError
@@ -90,12 +91,16 @@ def check_spread(
         )
     if 0 < spread.relative < 1e-10:
         findings.warn(
-            place, "its uncertainty is below 0.0001 ppm; check that ppm is not written twice"
+            place,
+            "its uncertainty is below 0.0001 ppm; check that ppm is not written twice",
+            UNCLEAR_UNCERTAINTY,
         )
     is_temperature = declaration.unit and parse_unit(declaration.unit).dimension == TEMPERATURE
     if spread.relative and is_temperature and not declaration.difference:
         findings.warn(
-            place, "a relative uncertainty is taken of the temperature in kelvin; state it in K"
+            place,
+            "a relative uncertainty is taken of the temperature in kelvin; state it in K",
+            UNCLEAR_UNCERTAINTY,
         )
 
 
@@ -106,4 +111,5 @@ def check_parts_per_million(spread: Spread, unit: Unit, place: Place, findings: 
             place,
             f"the value is in {unit.text}, and its uncertainty is taken as a part of that value; "
             "for an absolute one write a plain number, such as 2e-6 for 2 ppm",
+            UNCLEAR_UNCERTAINTY,
         )

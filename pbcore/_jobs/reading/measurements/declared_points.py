@@ -17,6 +17,7 @@ from pbcore._jobs.reading.measurements.stated_keys import check_stated_keys
 from pbcore._jobs.tables.cell_kinds import is_blank
 from pbcore._jobs.tables.schema import REMARKS, Schema
 from pbcore._jobs.tables.words import remark_of
+from pbcore._kernel.codes import UNUSED_UNCERTAINTY
 from pbcore._kernel.instruments.declarations import Declaration, Input, Option, Role
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.mistakes import ReportedError, UnfitError
@@ -54,6 +55,7 @@ def points_of(
                 entry.place / key,
                 "is set in place of the points' own values, so their own uncertainties are not "
                 "used; to keep those, change the values in the points",
+                UNUSED_UNCERTAINTY,
             )
         read.keys = [
             key

@@ -16,7 +16,9 @@ from pbcore._jobs.reading.measurements.setups import StageSetup
 from pbcore._jobs.reading.measurements.stage_entries import StageEntries
 from pbcore._jobs.reading.measurements.stage_loads import read_loads
 from pbcore._jobs.reading.measurements.stage_models import modelled_terms
+from pbcore._kernel.codes import ASSUMED_CONDITION, MISSING_UNCERTAINTY
 from pbcore._kernel.findings import Findings
+from pbcore._kernel.influences.air_and_gravity import ImpliedPressure
 from pbcore._kernel.instruments.declarations import (
     CorrectionTable,
     Declaration,
@@ -154,16 +156,20 @@ def _correction_feeds(
 
 
 def _check_barometer(barometer: Feed, readings: StageEntries) -> None:
-    """The standard atmosphere, which serves for a fluid's density, is no reading."""
+    """An implied pressure, which serves for a fluid's density, is no reading."""
     findings, place = readings.lab.findings, readings.place("air.pressure")
     is_read = isinstance(barometer, Reading) and barometer.values is not None
-    if isinstance(barometer, Constant):
+    if isinstance(barometer, ImpliedPressure) and barometer.unread:
+        findings.refuse(barometer.unread.place, barometer.unread.problem.message)
+    elif isinstance(barometer, ImpliedPressure):
         findings.refuse(
             place, "missing; add the barometer's reading, as a key, a column or a condition"
         )
     elif is_read and not any(quantity.errors for quantity in quantities_of(barometer)):
         findings.warn(
-            place, "has no uncertainty, though it is part of the pressure; state one, or u = 0"
+            place,
+            "has no uncertainty, though it is part of the pressure; state one, or u = 0",
+            MISSING_UNCERTAINTY,
         )
 
 
@@ -177,6 +183,7 @@ def _check_marks(weights: WeightSet, mode: str, findings: Findings) -> None:
             weights.place,
             "some marks are in absolute units, so all are taken to hold in a vacuum; write all "
             "of them so",
+            ASSUMED_CONDITION,
         )
 
 

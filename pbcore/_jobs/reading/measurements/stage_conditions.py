@@ -9,8 +9,9 @@ from pbcore._jobs.reading import conditions
 from pbcore._jobs.reading.inputs.usage import Use
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.measurements.stage_entries import Default, StageEntries
+from pbcore._kernel.codes import MISSING_UNCERTAINTY, REDUNDANT_KEY
 from pbcore._kernel.instruments.declarations import Declaration, Input
-from pbcore._kernel.points.feeds import quantities_of
+from pbcore._kernel.points.feeds import Missing, quantities_of
 from pbcore._kernel.points.point import Feed
 
 
@@ -53,8 +54,13 @@ def read_conditions(
     place = attrs.evolve(readings.entry.place, key="conditions")
     feeds = conditions.condition_feeds(given, formula or lab.air_formula, place)
     if readings.has("air.formula") and "air.density" in given:
-        lab.findings.warn(readings.place("air.formula"), "has no effect, as air.density is given")
+        lab.findings.warn(
+            readings.place("air.formula"), "has no effect, as air.density is given", REDUNDANT_KEY
+        )
     uncertain = [name for feed in given.values() for q in quantities_of(feed) for name in q.stated]
+    for declaration in declarations:  # A sensor that has no reading here.
+        if isinstance(given.get(declaration.name), Missing) and declaration.name in defaults:
+            uncertain += _stated_inputs(defaults[declaration.name].entry, declaration, lab)
     return feeds, [*uncertain, *_overridden_inputs(overridden, stated, feeds, readings)]
 
 
@@ -74,5 +80,6 @@ def _overridden_inputs(
             lab.findings.warn(
                 readings.place(key),
                 f"has no uncertainty, and replaces the job's {' and '.join(rivals)}; state one",
+                MISSING_UNCERTAINTY,
             )
     return names

@@ -21,6 +21,7 @@ from pbcore._jobs.tables.cell_kinds import is_blank
 from pbcore._jobs.tables.words import blank_cell, broken_cell, is_error
 from pbcore._kernel import limits
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.codes import NOT_CORRECTED
 from pbcore._kernel.influences.influence_model import Modelled
 from pbcore._kernel.instruments.declarations import Declaration, Input, Option, is_required
 from pbcore._kernel.mistakes import Place, ReportedError, UnfitError
@@ -174,6 +175,7 @@ class StageEntries:
                 own.place,
                 "states an uncertainty of its own, so the corrections in "
                 f'"{of_job.corrections.file}" are not applied; to apply them, give only the value',
+                NOT_CORRECTED,
             )
         if own.value is None and of_job.value is not None:
             own = attrs.evolve(own, value=of_job.value, unit=of_job.unit)

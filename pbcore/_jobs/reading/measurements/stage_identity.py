@@ -15,7 +15,7 @@ from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.mistakes import Place, ReportedError, UnfitError
 from pbcore._kernel.quantities.identities import Owner
 
-REPORTING = ("departure", "cmc", "plan")
+REPORTING = ("departure", "cmc", "plan", "accept")
 """The keys of a stage that change what is reported of it, and no number that it hands on."""
 
 
@@ -28,7 +28,8 @@ def stage_identity(
     lab: Lab,
 ) -> str:
     reporting = [key for key in REPORTING if key not in declarations]
-    keys = _expanded({key: raw for key, raw in entry.raw.items() if key not in reporting}, lab)
+    measured = (key for key in entry.raw if key.partition(".")[0] not in reporting)
+    keys = _expanded({key: entry.raw[key] for key in measured}, lab)
     instruments = [(d.id, d.calibration, d.weights and d.weights.id) for d in devices.values()]
     conditions = _expanded({key: stated.raw for key, stated in lab.conditions.items()}, lab)
     as_read: tuple[Any, ...] = ()

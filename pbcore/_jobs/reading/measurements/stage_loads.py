@@ -8,6 +8,7 @@ from pbcore._jobs.reading.equipment.loads import check_amount, read_load, with_t
 from pbcore._jobs.reading.keys import read_option
 from pbcore._jobs.reading.measurements.stage_entries import StageEntries
 from pbcore._jobs.tables.words import is_unit
+from pbcore._kernel.codes import MISSING_UNCERTAINTY, NOT_CORRECTED
 from pbcore._kernel.instruments.declarations import Role
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.instruments.usual_keys import LOAD
@@ -95,12 +96,14 @@ def _total_loads(
             readings.place(role.key("mass")),
             "is taken as exact, as the uncertainties of single pieces do not reach a total; give "
             f'weights.{weights.name} an uncertainty such as mass = {{ u = "10 ppm" }}',
+            MISSING_UNCERTAINTY,
         )
     if device.own_parts:
         readings.lab.findings.warn(
             readings.place(role.key("mass")),
             f"is all that floats, so it must include {listed(device.own_parts)}, whose own mass "
             'and density are not used; to use them, name the weights under "load"',
+            NOT_CORRECTED,
         )
     with_pieces, loads, choice = with_totals(weights, masses, total.quantity.unit)
     return LoadFeed(with_pieces, loads, choice, {}, total), masses == 0

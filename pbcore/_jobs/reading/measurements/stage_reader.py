@@ -12,6 +12,7 @@ from pbcore._jobs.reading.job_settings import UNIT, read_pressure_unit
 from pbcore._jobs.reading.keys import flatten, read_option, read_options
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.measurements import stage_models
+from pbcore._jobs.reading.measurements.accepts import ACCEPT, read_accepts
 from pbcore._jobs.reading.measurements.declared_points import points_of, remarks_of, schema_of
 from pbcore._jobs.reading.measurements.plans import read_plan
 from pbcore._jobs.reading.measurements.side_reader import read_side, role_readings
@@ -22,6 +23,7 @@ from pbcore._jobs.stages.stage import Stage
 from pbcore._jobs.stages.task import Task
 from pbcore._jobs.tables.schema import Schema
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.codes import NO_EFFECT, STANDARD_OUT_OF_DATE
 from pbcore._kernel.instruments.declarations import Declaration, Input, Option, Role
 from pbcore._kernel.instruments.device import Device, with_parts
 from pbcore._kernel.mistakes import ReportedError
@@ -94,6 +96,7 @@ def read_stage(name: str, entry: Entry, lab: Lab) -> tuple[type[Task], Stage]:
         reporting = {key: found[key] for key in REPORTING if key in found and key not in own}
         (departure,) = read_options(reporting, [DEPARTURE], entry.place, findings).values()
         plan = read_plan(reporting.get("plan"), lab)
+        accepts = {} if ACCEPT.name in own else read_accepts(entry, findings)
         with findings.at(entry.place / "unit"):
             unit = read_pressure_unit(None if "unit" in own else options["unit"], mode)
     dates = options["date"] if isinstance(options["date"], list) else [options["date"]]
@@ -114,7 +117,8 @@ def read_stage(name: str, entry: Entry, lab: Lab) -> tuple[type[Task], Stage]:
         unit=unit,
         date=None if "date" in own else options["date"],
         remarks=remarks_of(points),
-        departure=(departure or "").strip(),
+        departure=(departure or "").strip() or accepts.get(STANDARD_OUT_OF_DATE.name, ""),
+        stated_accepts=accepts,
         uncertain_conditions=uncertain_conditions,
         cells_read=list(filter(None, [points.cells_read, *of_sets.values(), *of_tables])),
         ignored=points.ignored(declarations, devices),
@@ -156,7 +160,7 @@ def _find_keys(
     known = ["task", *role_keys, *declarations, "points", *REPORTING]
     tables = {key.rpartition(".")[0] for key in declarations}
     texts = [key for key in tables if isinstance(declarations.get(key), Option)]
-    found = flatten(entry.items(), known, lab.findings, unchecked, texts)
+    found = flatten(entry.items(), known, lab.findings, [*unchecked, f"{ACCEPT.name}."], texts)
     if unchecked:
         raise ReportedError
     return found
@@ -206,7 +210,9 @@ def _read_column(option: Option, readings: StageEntries) -> list[Any] | None:
             stated = readings.found.get(option.name)
             if stated and read_option(stated.raw, option) not in values:
                 readings.lab.findings.warn(
-                    stated.place, "has no effect, as every point gives another; remove it"
+                    stated.place,
+                    "has no effect, as every point gives another; remove it",
+                    NO_EFFECT,
                 )
             return [values[which] for which in choice.tolist()]
     return None

@@ -201,4 +201,4 @@ class DimensionalAreaTask(Task):
                 'it, as in piston_radius = { u = "20 nm" }, and likewise for cylinder_radius'
             )
         flow = self._flow(stage.plain.points[0])
-        return describe_profile(result, self._plain, flow, self.holds_for["area"])
+        return describe_profile(result, self._plain, flow, str(self.holds_for["area"]))

@@ -1,0 +1,143 @@
+"""The law that a number keeps what it holds for: earlier results, set against their use."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from pbcore._jobs.stages.stage import Stage
+from pbcore._kernel.codes import OTHER_CONDITIONS
+from pbcore._kernel.instruments.declarations import Input
+from pbcore._kernel.instruments.device import BY_BAROMETER, Device
+from pbcore._kernel.instruments.side import Side
+from pbcore._kernel.points.feeds import Missing, Reading, quantities_of
+from pbcore._kernel.quantities.holds_for import HoldsFor, temperature_text
+from pbcore._kernel.quantities.quantity import Quantity
+
+MODE_CHANGE = "mode_change"
+_ABSOLUTE = ("absolute", BY_BAROMETER)
+_SLIGHT = 0.1
+"""A change of a result by this part of its u is no other condition."""
+
+
+def mode_change(found_in: str) -> str:
+    return (
+        f"the area holds for {found_in} mode, and EAL-G26 4.4.2 asks for an added uncertainty in "
+        f'another. State yours, as in terms.{MODE_CHANGE} = {{ u = "2 ppm" }}, or u = 0 if you '
+        "have shown that there is none"
+    )
+
+
+def warn_of_other_conditions(stage: Stage) -> None:
+    for side in stage.all_sides:
+        for key, message in (*_of_area(side), *_of_tare(side, stage)):
+            stage.findings.warn(side.device.place / key, message, OTHER_CONDITIONS)
+        for key, message in _of_pressures(side):
+            stage.warn(message, key, code=OTHER_CONDITIONS)
+
+
+def warn_of_unlike_results(stage: Stage, merged_into: Mapping[str, str]) -> None:
+    """Two areas at two reference temperatures differ by more than their uncertainty.
+
+    Results are set against those of their unit. A task may say, by their links, which are one.
+    """
+    groups: dict[tuple[str, str], list[Quantity]] = {}
+    for quantity in (q for feed in stage.feeds.values() for q in quantities_of(feed)):
+        group = quantity.si_unit, merged_into.get(quantity.link, "")
+        groups.setdefault(group, []).append(quantity)
+    for unlike in filter(None, (_unlike(results, stage) for results in groups.values())):
+        stage.warn(
+            f"these results hold for different reference conditions ({'; '.join(unlike)}), and "
+            "are taken as they stand; work them out for one reference temperature and gravity",
+            code=OTHER_CONDITIONS,
+        )
+
+
+def _unlike(results: list[Quantity], stage: Stage) -> list[str]:
+    conditions = [result.holds_for for result in results]
+    gravity = HoldsFor.common(conditions).gravity
+    aspects = [[each.reference for each in conditions]]
+    if gravity and any(_feels(result, gravity, stage) for result in results):
+        aspects.append([f"g = {each.gravity:.7g} m/s²" for each in conditions if each.gravity])
+    if results[0].si_unit == "Pa":
+        modes = [each.mode for each in conditions if each.mode and each.kind != "offset"]
+        aspects.append([f"{'absolute' if m in _ABSOLUTE else 'gauge'} pressure" for m in modes])
+    distinct = (list(dict.fromkeys(filter(None, aspect))) for aspect in aspects)
+    return next((words for words in distinct if len(words) > 1), [])
+
+
+def _feels(result: Quantity, gravity: float, stage: Stage) -> bool:
+    """Whether a result that goes with gravity would be clearly another at this one."""
+    if not result.holds_for.gravity:
+        return False
+    u = stage.context.ledger.u({error.source.id: error.absolute for error in result.errors})
+    return abs((result.value or 0.0) * (gravity / result.holds_for.gravity - 1)) > _SLIGHT * u
+
+
+def _of_area(side: Side) -> Iterator[tuple[str, str]]:
+    device = side.device
+    area = device.quantities.get("area")
+    if area is None:
+        return
+    holds, temperature = area.holds_for, device.quantities.get("reference_temperature")
+    if temperature and temperature.value and not holds.is_for_temperature(temperature.value):
+        yield (
+            "reference_temperature",
+            f"is {temperature_text(temperature.value)}, but the area was calibrated for "
+            f"{holds.reference}; write that temperature here",
+        )
+    if not side.role.under_test and not _came_with(area, device):
+        yield from _of_lone_area(holds, device)
+
+
+def _came_with(result: Quantity, device: Device) -> bool:
+    """Whether it is the instrument's own calibration, which `based_on` has checked."""
+    return device.calibration in result.stages
+
+
+def _of_lone_area(holds: HoldsFor, device: Device) -> Iterator[tuple[str, str]]:
+    in_vacuum = {mode == "absolute" for mode in (holds.mode, device.model_mode)}
+    if holds.mode and len(in_vacuum) > 1 and MODE_CHANGE not in device.terms:
+        yield "mode", mode_change(holds.mode)
+    if holds.medium and device.model.phase not in ("", holds.medium):
+        yield (
+            "area",
+            f"was found in a {holds.medium}, and this balance works with a {device.model.phase}; "
+            "find the area in that medium",
+        )
+    if absent := [key for key in holds.found_with if key not in device.quantities]:
+        yield (
+            "area",
+            f"holds for zero pressure, and was found together with {' and '.join(absent)}; take "
+            'that from the same stage too, or the whole instrument with based_on = "@stages.NAME"',
+        )
+
+
+def _of_tare(side: Side, stage: Stage) -> Iterator[tuple[str, str]]:
+    quantities, feed = side.device.quantities, side.feeds.get("gravity")
+    tare = quantities.get("tare")
+    if not (tare and tare.holds_for.gravity and feed) or isinstance(feed, Missing):
+        return
+    gravity = float(np.mean(stage.unheard.number(feed)))
+    if "tare_gravity" not in quantities and _feels(tare, gravity, stage):
+        found_at = f'tare_gravity = "{tare.holds_for.gravity:.7g} m/s^2"'
+        yield "tare", f"was found at another gravity; add {found_at}"
+    air = tare.holds_for.air_density
+    if air == 0 and side.mode != "absolute" and "tare_air_density" not in quantities:
+        yield "tare", 'was found in a vacuum; add tare_air_density = "0 kg/m^3"'
+
+
+def _of_pressures(side: Side) -> Iterator[tuple[str, str]]:
+    """A gauge pressure is no absolute one."""
+    wanted = {"air.pressure": True} | {
+        declaration.name: declaration.absolute or side.mode in _ABSOLUTE
+        for declaration in side.model.readings
+        if isinstance(declaration, Input)
+        and (declaration.absolute or declaration.name == "reading")
+    }
+    for key, is_absolute in wanted.items():
+        feed = side.feeds.get(key.replace(".", "_"))
+        for quantity in quantities_of(feed) if isinstance(feed, Reading) else ():
+            mode = quantity.holds_for.mode if quantity.holds_for.kind != "offset" else ""
+            if mode and isinstance(feed, Reading) and (mode in _ABSOLUTE) != is_absolute:
+                needed = "an absolute" if is_absolute else "a gauge"
+                yield feed.key, f"is a result in {mode} mode, and {needed} pressure is needed"
