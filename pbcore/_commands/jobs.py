@@ -81,7 +81,7 @@ def print_results(results: list[Result], as_json: bool, full: bool = False) -> N
 
         console.show([block for result in results for block in screen_blocks(result, full)])
     sys.stdout.flush()
-    console.warn(warning for result in results for warning in result.warnings)
+    console.warn(warning for result in results for warning in result.warning_lines)
 
 
 def _expanded(patterns: list[Path]) -> list[Path]:

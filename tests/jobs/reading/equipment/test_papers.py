@@ -82,10 +82,12 @@ def test_a_stage_outside_the_dates_is_a_draft(tmp_path, date, lapses):
     assert (len(result.warnings), result["use"].is_draft) == (lapses, bool(lapses))
 
 
-def test_a_stated_departure_ends_the_draft_but_not_the_warning(tmp_path):
-    result = run(tmp_path, "2024-06-01", '2025-06-01\ndeparture = "Checked in May"')
-    assert not result["use"].is_draft
-    assert "Checked in May" in result.warnings[0]
+@pytest.mark.parametrize("key", ["departure", "accept.standard-out-of-date"])
+def test_a_stated_departure_settles_the_finding_and_ends_the_draft(tmp_path, key):
+    result = run(tmp_path, "2024-06-01", f'2025-06-01\n{key} = "Checked in May"')
+    assert (result["use"].is_draft, result.warnings) == (False, [])
+    assert result["use"].departure == "Checked in May"
+    assert [finding.accepted for finding in result.findings] == ["Checked in May"]
 
 
 def test_an_undated_stage_takes_its_certificates_date(tmp_path):
