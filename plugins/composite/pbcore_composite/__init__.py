@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from pbcore.plugin import Example, Instrument, Task, hookimpl
+from pbcore.plugin import Code, Example, Instrument, Task, hookimpl
+from pbcore_composite._codes import CODES
 from pbcore_composite._differential import Differential
 from pbcore_composite._separator import Separator
 from pbcore_composite._zeroing import ZeroingTask
@@ -20,6 +21,11 @@ def pbcore_instruments() -> list[Instrument]:
 @hookimpl
 def pbcore_tasks() -> list[type[Task]]:
     return [ZeroingTask]
+
+
+@hookimpl
+def pbcore_codes() -> list[Code]:
+    return CODES
 
 
 @hookimpl

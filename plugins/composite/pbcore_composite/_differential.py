@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from pbcore.maths import Number
-from pbcore.plugin import Caution, Input, Instrument, Role, Setup, Values
+from pbcore.plugin import OTHER_CONDITIONS, Caution, Input, Instrument, Role, Setup, Values
 
 _SAME_LINE = 0.02
 _LEAST_CHANGE = 1000.0
@@ -64,6 +64,7 @@ class Differential(Instrument):
                 abs(line_pressure(x) - x.line_pressure) > line_tolerance(x.line_pressure),
                 f"the pair was zeroed at a line pressure of {x.line_pressure:.6g} Pa, and the low "
                 "side is at another here, so U lacks the change of the zero; zero it there",
+                code=OTHER_CONDITIONS,
             )
 
     def details(self, x: Values) -> Mapping[str, tuple[Number, str]]:

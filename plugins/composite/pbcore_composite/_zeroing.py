@@ -1,15 +1,15 @@
 """Zeroing a differential pair at its line pressure."""
 
-import math
-
 import attrs
 import numpy as np
 
 from pbcore import StageResult
 from pbcore.maths import Number, total
-from pbcore.plugin import Calibration, Feed, Numbers, Outputs, Point, Role, Stage, Task
-from pbcore.presentation import Advice, amount
+from pbcore.plugin import Calibration, Numbers, Outputs, Point, Role, Stage, Task
+from pbcore.presentation import amount
+from pbcore_composite._codes import LARGE_ZERO
 from pbcore_composite._differential import Differential, line_pressure, line_tolerance
+from pbcore_composite._scatter import IN_USE, REPEATABILITY, Scatter
 
 _LARGEST_ZERO = 1e-3
 """As a part of the line pressure."""
@@ -22,6 +22,8 @@ class ZeroingTask(Task):
 
     name = "zeroing"
     roles = (Role(),)
+    inputs = (REPEATABILITY,)
+    titles = {IN_USE: "Scatter of the equilibrium in use"}  # noqa: RUF012
     units = {"zero": "Pa", "difference": "Pa"}  # noqa: RUF012
     fits_points = True
 
@@ -40,9 +42,12 @@ class ZeroingTask(Task):
             stage.review(part, stage.each(part.pressure))
         self._review(differences, lines)
         stage.repeats([range(len(lines))], lines)
-        self._scatter = self._declare_scatter(differences)
+        self._scatter = Scatter(stage, self._difference, self._line)
         self.calibration = Calibration(
-            "", {"zero": "zero", "line_pressure": self._line}, renews_papers=False
+            "",
+            {"zero": "zero", "line_pressure": self._line},
+            self._scatter.terms,
+            renews_papers=False,
         )
 
     def _difference(self, point: Point) -> Number:
@@ -61,34 +66,23 @@ class ZeroingTask(Task):
                 "the sides differ by over 0.1 % of the line pressure, though they are joined; "
                 "check the loads and the readings",
                 points=large,
+                code=LARGE_ZERO,
             )
 
-    def _declare_scatter(self, differences: np.ndarray) -> Feed | None:
-        """Type A, unless the errors that are stated for single rows are larger."""
-        count = len(differences)
-        stated = math.sqrt(np.mean(self.stage.own_uncertainties(self._difference) ** 2))
-        if count == 1:
-            return None
-        deviation = float(np.std(differences, ddof=1))
-        if deviation < stated:
-            return None
-        return self.stage.error("repeatability", deviation / math.sqrt(count), "Pa", dof=count - 1)
-
     def evaluate(self, numbers: Numbers) -> Outputs:
-        view = Point.averaged if self._scatter is None else Point.shared
+        view = Point.averaged if self._scatter.counts_stated_errors else Point.shared
         mean = total(self._difference(view(p)) for p in numbers.points) / len(numbers.points)
         return Outputs(
             points=[{"difference": self._difference(point)} for point in numbers.points],
-            results={"zero": mean if self._scatter is None else mean + numbers[self._scatter]},
+            results={"zero": mean + numbers[self._scatter.of_zero]},
         )
 
     def describe(self, result: StageResult) -> StageResult:
         line = amount(self._line, "Pa", result.unit, digits=5)
         notes = [f"The zero holds for a line pressure of {line}."]
-        if len(self.stage.rows) == 1:
-            notes.append(
-                Advice("One equilibrium shows no scatter; repeat it, or state a term for that.")
-            )
+        if self._scatter.in_use:
+            size = amount(self._scatter.in_use, "Pa", result.unit)
+            notes.append(f"Each later equilibrium carries a standard uncertainty of {size}.")
         return attrs.evolve(
             result,
             points=attrs.evolve(result.points, title="Equilibria"),

@@ -63,7 +63,7 @@ def test_zeroing_leaves_the_error_of_the_added_load_and_the_scatter():
     trims = [{"high": {"trim": f"{trim} mg"}} for trim in (10, 20, 30)]
     work = use(zeroed(lab(), points=trims), "@stages.zero", **sides())
     result = work.evaluation(monte_carlo={"trials": 20_000, "seed": 1}).run()
-    found, scatter = pressure(result), 10e-6 * PER_KG / math.sqrt(3)
+    found, scatter = pressure(result), 10e-6 * PER_KG * math.sqrt(1 + 1 / 3)
     assert found.value == approx((2 - 20e-6) * PER_KG, rel=1e-12)
     assert rows(found)["instruments.left.area"].contribution == approx(2e-5 * PER_KG, rel=1e-4)
     assert found.u == approx(math.hypot(2e-5 * PER_KG, scatter), rel=1e-4)
@@ -79,19 +79,57 @@ def test_a_stated_error_of_single_rows_is_not_lost_in_a_zero_without_scatter():
     check_job(work)
 
 
+def scatter_in_use(work, instrument="@stages.zero"):
+    """The u of a later equilibrium at the zero's own load, where all else cancels."""
+    result = use(work, instrument, **sides("c", "c")).run()
+    return pressure(result).u, [finding.code for finding in result.findings]
+
+
+NOISE = {"noise": {"u": "3 Pa", "per_point": True}}
+
+
+def test_one_equilibrium_is_doubted_unless_its_scatter_is_stated():
+    for points in ([{}], [{}] * 3):
+        assert scatter_in_use(zeroed(lab(), points=points))[1] == ["zero-without-scatter"]
+    stated = [
+        zeroed(lab(), repeatability="3 Pa"),
+        zeroed(lab(), terms=NOISE),
+        zeroed(lab().set("instruments.pair.terms", NOISE)),
+        zeroed(lab().set("instruments.right.terms", NOISE)),
+    ]
+    for work in stated:
+        assert scatter_in_use(work) == (approx(3 * math.sqrt(2)), [])
+
+
+@pytest.mark.parametrize("owner", ["pair", "right"])
+@pytest.mark.parametrize("seen", [1, 5])
+def test_a_stated_scatter_and_a_seen_one_are_counted_once(owner, seen):
+    points = [{"high": {"trim": f"{(10 + step * seen) / PER_KG!r} kg"}} for step in (-1, 0, 1)]
+    work = zeroed(lab().set(f"instruments.{owner}.terms", NOISE), points=points)
+    assert scatter_in_use(work) == (approx(max(seen, 3) * math.sqrt(4 / 3), rel=1e-4), [])
+
+
+def test_a_new_zero_from_one_equilibrium_keeps_the_scatter_of_the_earlier_one():
+    work = zeroed(lab(), repeatability="3 Pa")
+    work.stage("again", task="zeroing", instrument="@stages.zero", **sides("c", "c"))
+    assert scatter_in_use(work, "@stages.again") == (approx(3 * math.sqrt(2)), [])
+
+
 def test_a_zero_passes_through_a_record(tmp_path):
-    pbcore.save_record(zeroed(lab()).run(), tmp_path / "zero.json")
+    pbcore.save_record(zeroed(lab(), repeatability="1 Pa").run(), tmp_path / "zero.json")
 
     def later(work):
         return use(work.records(tmp_path / "zero.json"), "@stages.zero", **sides()).run()
 
     result = later(lab())
-    assert (pressure(result).u, result.warnings) == (approx(2e-5 * PER_KG), [])
+    assert (pressure(result).u, result.warnings) == (approx(math.hypot(2e-5 * PER_KG, 1, 1)), [])
     assert "weights.left: has changed since" in later(lab("1.00001 kg")).warnings[0]
 
 
 def test_a_zero_holds_for_its_line_pressure_and_its_parts():
-    (warning,) = use(zeroed(lab()), "@stages.zero", **sides("a d", "d")).run().warnings
+    (warning,) = (
+        use(zeroed(lab(), repeatability="1 Pa"), "@stages.zero", **sides("a d", "d")).run().warnings
+    )
     assert "zeroed at a line pressure" in warning
     other = zeroed(lab()).instrument("other", based_on="@stages.zero", low="left")
     assert 'was calibrated with "right"' in refusal(other)
