@@ -1,7 +1,8 @@
 """Areas from dimensions, adjustment of a network, and the impact of a changed standard."""
 
-from pbcore.plugin import Command, Example, Task, hookimpl
+from pbcore.plugin import Code, Command, Example, Task, hookimpl
 from pbcore_network._adjustment.adjust import AdjustTask
+from pbcore_network._dimensions import codes as dimension_codes
 from pbcore_network._dimensions.dimensional_area import DimensionalAreaTask
 from pbcore_network._examples import EXAMPLES
 from pbcore_network._impact.command import IMPACT
@@ -17,6 +18,11 @@ def pbcore_tasks() -> list[type[Task]]:
 @hookimpl
 def pbcore_commands() -> list[Command]:
     return [IMPACT]
+
+
+@hookimpl
+def pbcore_codes() -> list[Code]:
+    return [*dimension_codes.CODES]
 
 
 @hookimpl

@@ -195,3 +195,12 @@ def test_a_column_of_diameters_is_never_advised_as_radii(tmp_path):
     table = write(tmp_path / "r.csv", f"{heading}0,10,5.001\n40,10,5.001\n")
     message = refusal(measured(str(table)))
     assert ("halve it" in message, "Map it" in message) == (True, False)
+
+
+@pytest.mark.parametrize(("length", "is_doubted"), [(0, True), (10, True), (38, False)])
+def test_a_generatrix_must_cover_the_gap(length, is_doubted, tmp_path):
+    lines = ["generatrix,position [mm],piston_radius [mm],cylinder_radius [mm]"]
+    lines += ["north,0,5,5.001", "north,40,5,5.001"]
+    lines += [f"east,{position},5.0002," for position in {0, length}]
+    findings = measured(str(write(tmp_path / "radii.csv", "\n".join(lines)))).run().findings
+    assert [finding.code for finding in findings] == ["short-generatrix"] * is_doubted

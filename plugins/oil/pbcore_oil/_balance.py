@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from pbcore.maths import Number, is_zero
 from pbcore.plugin import (
     FLUID_DENSITY,
+    NO_EFFECT,
     Balance,
     Caution,
     EquationTerms,
@@ -73,7 +74,9 @@ class OilBalance(Balance):
         if setup.has("surface_tension"):
             setup.require("circumference")
         elif setup.has("circumference"):
-            setup.warn("circumference", "has no effect without surface_tension; add that")
+            setup.warn(
+                "circumference", "has no effect without surface_tension; add that", code=NO_EFFECT
+            )
         Medium.check(setup)
 
     def review_fluid(self, x: Values, pressure: Number) -> Iterator[Caution]:

@@ -10,6 +10,8 @@ import numpy as np
 from pbcore import StageResult, physics
 from pbcore.maths import Number, total
 from pbcore.plugin import (
+    MISSING_UNCERTAINTY,
+    OUTSIDE_FORMULA,
     REFERENCE_TEMPERATURE,
     Feed,
     Input,
@@ -20,12 +22,15 @@ from pbcore.plugin import (
     Stage,
     Task,
 )
+from pbcore_network._dimensions import codes
 from pbcore_network._dimensions.gap_flow import Flow, Station, refined
 from pbcore_network._dimensions.profile_report import describe_profile, millimetres
 from pbcore_network._dimensions.surface import Surface
 
 _WIDE_GAP = 50e-6
 _THIN_GAS = 1e4
+_WHOLE_LENGTH = 0.9
+"""A generatrix that covers this part of the gap counts as a whole one."""
 _RADIUS = Input("piston_radius", "m", "Radius of the piston", range=(1e-4, 0.15), gaps=True)
 _INLET = Input(
     "inlet",
@@ -69,6 +74,7 @@ class DimensionalAreaTask(Task):
         self._positions = refined(measured, self._open_gaps(measured))
         self._weights = [[own.weights(x) for x in self._positions] for own in self._surfaces]
         self._warn_of_idle_rows()
+        self._warn_of_short_generatrices()
         self._plain = self._stations(stage.plain.points)
         self._narrowest = int(np.argmin([station.gap for station in self._plain]))
         self._spreads = list(self._declare_spreads())
@@ -86,6 +92,7 @@ class DimensionalAreaTask(Task):
                 "near a vacuum the flow in the gap is not viscous, so the area is approximate and "
                 "U lacks that; in gauge mode, give the pressure of the air here",
                 "outlet",
+                code=OUTSIDE_FORMULA,
             )
 
     def _engagement(self) -> np.ndarray:
@@ -125,20 +132,26 @@ class DimensionalAreaTask(Task):
         if gaps.min() > _WIDE_GAP:
             self.stage.warn(
                 f"the gap is nowhere under {millimetres(gaps.min())}; check that both columns "
-                "hold radii, not diameters"
+                "hold radii, not diameters",
+                code=codes.WIDE_GAP,
             )
         elif gaps.max() > _WIDE_GAP:
             self.stage.warn(
                 f"the gap widens to {millimetres(gaps.max())} at position "
                 f"{millimetres(positions[gaps.argmax()])}; unless that is a groove or a chamfer, "
-                "check the radii there"
+                "check the radii there",
+                code=codes.WIDE_GAP,
             )
         return gaps
 
     def _warn_of_idle_rows(self) -> None:
         measured = {row for own in self._surfaces for row in own.rows}
         if empty := sorted(set(range(len(self.stage.rows))) - measured):
-            self.stage.warn("has no radius; fill one in, or remove the row", points=empty)
+            self.stage.warn(
+                "has no radius; fill one in, or remove the row",
+                points=empty,
+                code=codes.UNUSED_RADIUS,
+            )
         for own, weights in zip(self._surfaces, self._weights, strict=True):
             if own.repeats:
                 self.stage.warn(
@@ -146,6 +159,7 @@ class DimensionalAreaTask(Task):
                     "lacks its scatter; state that as a component, or name each line apart",
                     own.key,
                     own.repeats,
+                    code=codes.REPEATED_RADIUS,
                 )
             if idle := sorted(set(own.rows).difference(*weights)):
                 self.stage.warn(
@@ -153,7 +167,24 @@ class DimensionalAreaTask(Task):
                     "goes on here, add its radii",
                     own.key,
                     idle,
+                    code=codes.UNUSED_RADIUS,
                 )
+
+    def _warn_of_short_generatrices(self) -> None:
+        start, end = self._positions[[0, -1]]
+        for surface in self._surfaces:
+            for line in surface.generatrices:
+                first, last = max(line.positions[0], start), min(line.positions[-1], end)
+                if 0 <= last - first < _WHOLE_LENGTH * (end - start):
+                    self.stage.warn(
+                        f"this generatrix runs only from {millimetres(first)} to "
+                        f"{millimetres(last)}, and the gap from {millimetres(start)} to "
+                        f"{millimetres(end)}. It is averaged in there alone, which bends the mean "
+                        "profile; measure it over the whole length, or remove these radii",
+                        surface.key,
+                        sorted(row for rows in line.rows for row in rows),
+                        code=codes.SHORT_GENERATRIX,
+                    )
 
     def _declare_spreads(self) -> Iterator[Feed]:
         """Each generatrix gives an area; their mean has the type A uncertainty s/√n."""
@@ -192,13 +223,15 @@ class DimensionalAreaTask(Task):
         if gap.value < 2 * gap.U:
             stage.warn(
                 f"at position {millimetres(self._positions[self._narrowest])} the gap is under "
-                "twice its U, so the area is far from linear in the radii; check U by Monte Carlo"
+                "twice its U, so the area is far from linear in the radii; check U by Monte Carlo",
+                code=codes.UNCERTAIN_GAP,
             )
         inputs = (row.input for row in result.results["area"].budget)
         if all(".points." in key or key.endswith("_generatrices") for key in inputs):
             stage.warn(
                 "no error is shared by all the radii, so U lacks the measuring machine's; state "
-                'it, as in piston_radius = { u = "20 nm" }, and likewise for cylinder_radius'
+                'it, as in piston_radius = { u = "20 nm" }, and likewise for cylinder_radius',
+                code=MISSING_UNCERTAINTY,
             )
         flow = self._flow(stage.plain.points[0])
         return describe_profile(result, self._plain, flow, str(self.holds_for["area"]))
