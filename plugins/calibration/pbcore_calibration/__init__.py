@@ -1,6 +1,7 @@
 """Cross-floats, fits, gauge calibration, comparison and drift."""
 
 from pbcore.plugin import Code, Example, Instrument, Task, hookimpl
+from pbcore_calibration._areas import codes as area_codes
 from pbcore_calibration._areas.area_fit import AreaFitTask
 from pbcore_calibration._areas.cross_float import CrossFloatTask
 from pbcore_calibration._areas.elastic import ElasticDistortionTask
@@ -33,4 +34,4 @@ def pbcore_examples() -> list[Example]:
 
 @hookimpl
 def pbcore_codes() -> list[Code]:
-    return [*gauge_codes.CODES, *verdict_codes.CODES]
+    return [*area_codes.CODES, *gauge_codes.CODES, *verdict_codes.CODES]

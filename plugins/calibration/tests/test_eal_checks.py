@@ -61,9 +61,9 @@ def test_the_effect_of_the_direction_is_measured(method):
     work.stage("use", task="pressure", instrument="@stages.cal", load="a", temperature="20 degC")
     result = work.run()
     figures, later = result["cal"].figures, result["use"].points[0]["pressure"]
-    # 24 residuals of 1 ppm, less 6 means and the effect; two means of 12 rows are compared.
+    # Two means of two series are compared, and the series of one direction have s = √2 ppm.
     assert figures["rotation_effect"] == approx(4e-6, rel=1e-3)
-    assert figures["rotation_effect_u"] == approx(1e-6 * math.sqrt(24 / 17 / 6), rel=1e-3)
+    assert figures["rotation_effect_u"] == approx(1e-6 * math.sqrt(2), rel=1e-3)
     (row,) = (row for row in later.budget if row.input.endswith("rotation"))
     assert row.contribution == approx(2e-6 * later.value, rel=1e-3)
 

@@ -151,10 +151,8 @@ def test_method_a_gives_each_piece_its_own_value_also_through_a_record(tmp_path)
     pbcore.save_record(built.run(), tmp_path / "c.json")
     for each in (built, new_job().records(tmp_path / "c.json")):
         found = pressure(in_use(each, "c").run())
-        # The difference of two means, each of s = 3 Pa and three readings.
-        assert (found.value, found.u) == approx(
-            (2e6 + 600, math.hypot(20.006, math.sqrt(6))), rel=1e-6
-        )
+        # The series differ by 3 Pa at every load, which cancels in the difference of two loads.
+        assert (found.value, found.u) == approx((2e6 + 600, 20.006), rel=1e-6)
     check_job(built)
 
 

@@ -6,8 +6,9 @@ import attrs
 import numpy as np
 
 from pbcore import StageResult
-from pbcore.plugin import Option, specification
+from pbcore.plugin import MISSING_UNCERTAINTY, Option, specification
 from pbcore.presentation import significant
+from pbcore_calibration._areas import codes
 from pbcore_calibration._common.equilibria import Equilibria
 
 EXPECTED = Option(
@@ -70,6 +71,7 @@ class Adequacy:
                 f"the reference's U is up to {_percent(shares.max())} of expected_uncertainty, "
                 "and EAL-G26 4.4.3 b asks for less than that; take a better reference",
                 points=poor,
+                code=codes.POOR_REFERENCE,
             )
         return float(shares.max())
 
@@ -87,6 +89,7 @@ class Adequacy:
                 "the test's weights state no uncertainty, so they cannot be checked against this "
                 "(EAL-G26 5.3.1 a); add their certificate's",
                 EXPECTED.name,
+                code=MISSING_UNCERTAINTY,
             )
         elif poor := self._rows[shares > _SHARE_OF_MASSES * (1 + 1e-9)].tolist():
             self._stage.warn(
@@ -94,6 +97,7 @@ class Adequacy:
                 "expected_uncertainty, and EAL-G26 5.3.1 a advises 20 % at most; have them "
                 "weighed better",
                 points=poor,
+                code=codes.POOR_MASSES,
             )
         return float(shares.max())
 

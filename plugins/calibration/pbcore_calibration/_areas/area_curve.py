@@ -9,11 +9,15 @@ import numpy as np
 from pbcore import physics
 from pbcore.maths import Number, polynomial
 from pbcore.plugin import Feed, Numbers, Option, Outputs, Point, Stage
+from pbcore_calibration._areas import codes
+from pbcore_calibration._areas.offsets import Offsets, SeriesErrors, find_offsets
+from pbcore_calibration._areas.rotation import turning_of
 from pbcore_calibration._areas.scatter import Scatter
+from pbcore_calibration._areas.series import named_series, series_of
+from pbcore_calibration._areas.shape import SHAPES, Shape
 from pbcore_calibration._common import grouping
 from pbcore_calibration._common.least_squares import Fit, UncertainFit, dot
 
-SHAPES = ("constant", "linear", "quadratic")
 FIT = Option("fit", "How the area depends on pressure", choices=(*SHAPES, "auto"), default="auto")
 UNITS = {
     "pressure": "Pa",
@@ -24,7 +28,6 @@ UNITS = {
     "tare_mass": "kg",
 }
 
-_SIGNIFICANT = 0.05
 _BEYOND_DOUBT = 0.001
 
 
@@ -45,7 +48,8 @@ class Observation:
 class AreaCurve:
     """With `finds_tare`, force is fitted against pressure; the constant is an unweighed part.
 
-    Unless it `may_distort`, the instrument has no place for a distortion coefficient.
+    Unless it `may_distort`, the instrument has no place for a distortion coefficient. Only the rows
+    `of_cross_float` have a direction of rotation, and are in series without a column that says so.
     """
 
     def __init__(
@@ -54,6 +58,7 @@ class AreaCurve:
         observe: Callable[[Point], Observation],
         finds_tare: bool = False,
         may_distort: bool = True,
+        of_cross_float: bool = False,
     ) -> None:
         self.stage, self._finds_tare = stage, finds_tare
         self._observed = observed = observe(stage.whole)  # All the rows at once, as arrays.
@@ -61,29 +66,53 @@ class AreaCurve:
         self.pressures = self._column(observed.pressure)
         self.used = grouping.used_points(stage)
         self.levels = grouping.group_levels(stage, self.pressures, self.used)
-        self.notes = grouping.exclusion_notes(stage)
         self._rows: dict[int, np.ndarray] = {}
         self._scatter = Scatter(stage, self.pressures[self.used], of_forces=finds_tare)
-        self.terms = self._choose_terms(stage.option("fit"), may_distort)
-        self._weights = self._scatter.weights(functools.partial(self._fit_with, self.terms))
-        self.fit = self._fit_with(self.terms, self._weights)
+        self.series, self._turning = named_series(stage, self.used), None
+        if of_cross_float:
+            self.series = series_of(stage, self.levels, self.pressures)
+            self._turning = turning_of(stage, self.levels)
+        self._shape = Shape(stage, self.levels, int(finds_tare), any(self._stated), may_distort)
+        self.offsets = Offsets.none(len(self.used))
+        own = self._settle(observe)
+        if self.offsets.both.any():  # Without them the scatter is less, and shows more.
+            own = self._settle(observe)
         parameters = self.fit.parameters.tolist()
-        if parameters[0] <= 0:
-            raise stage.refusal("the fit gives no positive area; check the loads and the units")
-        own = stage.own_uncertainties(lambda point: self._miss(observe(point), parameters))
-        own = own[self.used] * self._weights
+        self._series_errors = SeriesErrors(stage, self.offsets)
         unit, spent = "N" if finds_tare else "m^2", int(self._scatter.kind == "both")
-        self._uncertain = UncertainFit(stage, self.fit, unit, own, spent)
+        self._within = self.offsets.within(self.fit)
+        self._uncertain = UncertainFit(stage, self.fit, unit, own, spent, self._within)
         self.view = self._uncertain.view
         self._doubt = self._declare_doubt() if stage.option("fit") == "auto" else None
         self.areas = self._column(self.area(observed, parameters))
         self.fitted = self._column(self._curve(observed.pressure, parameters, observed.known))
-        if self.terms == 1 and self._is_distortion_known:
+        self.notes = [*grouping.exclusion_notes(stage), *self._shape.notes, *self.offsets.notes()]
+        if self.terms == 1 and any(self._stated):
             self.notes.append(
                 "The stated distortion is used to reduce each area to zero pressure (EAL-G26 "
                 "6.3.3 f)."
             )
         self._review(own)
+
+    def _settle(self, observe: Callable[[Point], Observation]) -> np.ndarray:
+        """Choose the shape and the weights, fit, and find the offsets in the residuals.
+
+        Gives each observation's u from its own errors.
+        """
+        self.terms = self._shape.choose(self._best_fit)
+        self._weights = self._scatter.weights(functools.partial(self._fit_within, self.terms))
+        self.fit = self._fit_with(self.terms, self._weights)
+        parameters = self.fit.parameters.tolist()
+        if parameters[0] <= 0:
+            raise self.stage.refusal(
+                "the fit gives no positive area; check the loads and the units"
+            )
+        own = self.stage.own_uncertainties(lambda point: self._miss(observe(point), parameters))
+        own = own[self.used] * self._weights
+        pressures = None if self._scatter.kind == "relative" else self.pressures[self.used]
+        stated = float(np.sqrt(np.mean(own**2)))
+        self.offsets = find_offsets(self.fit, self.series, self._turning, stated, pressures)
+        return np.asarray(own)
 
     def _column(self, number: Number) -> np.ndarray:
         """A plain value for each row, even where all have the same."""
@@ -91,16 +120,17 @@ class AreaCurve:
 
     def _review(self, own: np.ndarray) -> None:
         grouping.warn_of_few(self.stage, self.levels, 6, "5.3.2")
-        grouping.warn_of_outliers(self.stage, self.fit, self.used)
+        grouping.warn_of_outliers(self.stage, self._within, self.used)
         self._warn_of_offset()
-        self._warn_of_slope()
-        if not self.fit.outliers(grouping.ALARMING):
-            self._scatter.warn_if_contradicted(functools.partial(self._fit_with, self.terms))
+        self._shape.warn_of_slope(self.terms, self._best_fit)
+        if not self._within.outliers(grouping.ALARMING):
+            self._scatter.warn_if_contradicted(functools.partial(self._fit_within, self.terms))
         if np.sqrt(np.mean(own**2)) > 2 * self.fit.scatter:
             self.stage.warn(
                 "the points' own uncertainties are over twice the scatter of the fit, and count in "
                 "its place; if they are really one error for all points, state that, without "
-                "per_point"
+                "per_point",
+                code=codes.OVERSTATED_POINT_ERRORS,
             )
 
     def _row(self, observation: Observation, terms: int) -> tuple[list[Number], Number]:
@@ -127,46 +157,12 @@ class AreaCurve:
         weighted = self._rows[terms] * weights[:, None]
         return Fit(weighted[:, :-1], weighted[:, -1])
 
-    def _fit(self, terms: int) -> Fit:
-        fit_with = functools.partial(self._fit_with, terms)
+    def _fit_within(self, terms: int, weights: np.ndarray) -> Fit:
+        return self.offsets.within(self._fit_with(terms, weights))
+
+    def _best_fit(self, terms: int) -> Fit:
+        fit_with = functools.partial(self._fit_within, terms)
         return fit_with(self._scatter.weights(fit_with))
-
-    def _can_fit(self, parameters: int) -> bool:
-        return len(self.used) > parameters and len(self.levels) >= parameters
-
-    def _choose_terms(self, shape: str, may_distort: bool) -> int:
-        least = 1 if shape == "auto" else SHAPES.index(shape) + 1
-        if not self._can_fit(needed := least + self._finds_tare):
-            raise self.stage.refusal(
-                f"a {SHAPES[least - 1]} fit of {len(self.used)} observations at "
-                f"{len(self.levels)} pressures has no "
-                f"degrees of freedom; it needs at least {needed + 1} observations at {needed} "
-                "pressures",
-                "fit",
-            )
-        if shape != "auto":
-            return least
-        reasons = []
-        for terms in (3, 2):
-            if not self._can_fit(terms + self._finds_tare):
-                reasons.append(f"there are too few points to test a {SHAPES[terms - 1]} term")
-                continue
-            t, chance = self._fit(terms).significance(terms - 1)
-            verdict = "significant" if chance < _SIGNIFICANT else "not significant"
-            reasons.append(f"the {SHAPES[terms - 1]} term is {verdict} at 95 % (t = {abs(t):.1f})")
-            if chance < _SIGNIFICANT:
-                break
-            if terms == 2 and may_distort and not self._is_distortion_known:
-                reasons[-1] += ", but is kept, since to drop it would be to call it exactly zero"
-                break
-        else:
-            terms = 1
-        self.notes.append(f"A {SHAPES[terms - 1]} fit was chosen: {', and '.join(reasons)}.")
-        return terms
-
-    @property
-    def _is_distortion_known(self) -> bool:
-        return any(self._stated)
 
     def _declare_doubt(self) -> tuple[Feed, np.ndarray] | None:
         """A term that only just passed the test may be chance: half its effect is an uncertainty.
@@ -174,41 +170,31 @@ class AreaCurve:
         Gives an error, and the change of the parameters that this is a part of.
         """
         last, parameters = self.terms - 1, self.fit.parameters
-        was_tested = self.terms == 3 or (self.terms == 2 and self._is_distortion_known)
-        if not was_tested or self.fit.significance(last)[1] < _BEYOND_DOUBT:
+        was_tested = self.terms == 3 or (self.terms == 2 and any(self._stated))
+        if not was_tested or self._within.significance(last)[1] < _BEYOND_DOUBT:
             return None
         otherwise = parameters[0] * self._stated[0] if self.terms == 2 else 0.0
         covariances = self.fit.transform @ self.fit.transform[last]
         change = (parameters[last] - otherwise) * covariances / covariances[last]
         return self.stage.error("choice_of_fit", 0.5, "1"), change
 
-    def _warn_of_slope(self) -> None:
-        """A constant fit takes the distortion to be the stated one, or exactly zero."""
-        if self.terms > 1 or self._is_distortion_known or not self._can_fit(2 + self._finds_tare):
-            return
-        if self._fit(2).significance(1)[1] < grouping.ALARMING:
-            self.stage.warn(
-                'the area changes with pressure, which U does not cover; write fit = "linear", or '
-                "state the test's distortion",
-                "fit",
-            )
-
     def _warn_of_offset(self) -> None:
         """An error in the tare or the head bends the areas as 1/p (the note to EAL-G26 A2)."""
-        if self._finds_tare or not self._can_fit(3):
+        if self._finds_tare or not self._shape.can_fit(3):
             return
         pressures, areas = self.pressures[self.used], self.areas[self.used]
         design = np.stack([pressures**0, pressures, 1 / pressures], axis=1)
-        bent = Fit(design * self._weights[:, None], areas * self._weights)
+        bent = self.offsets.within(Fit(design * self._weights[:, None], areas * self._weights))
         if (
             bent.significance(2)[1] < grouping.ALARMING
-            and bent.scatter <= 1.1 * self._fit_with(3, self._weights).scatter
+            and bent.scatter <= 1.1 * self._fit_within(3, self._weights).scatter
         ):
             self.stage.warn(
                 "the areas curve as they would with a pressure offset of "
                 f"{bent.parameters[2] / bent.parameters[0]:+.3g} Pa; "
                 "check the head and the tare (the mass of the piston) before trusting this fit, "
-                'or use method = "delta-p"'
+                'or use method = "delta-p"',
+                code=codes.PRESSURE_OFFSET,
             )
 
     def _curve(
@@ -232,6 +218,7 @@ class AreaCurve:
             row, value = self._row(observations[index], self.terms)
             design.append(row if weight == 1 else [weight * entry for entry in row])
             observed.append(value if weight == 1 else weight * value)
+        observed = self._series_errors.added_to(numbers, observed)
         parameters = self._uncertain.parameters(numbers, design, observed)
         if self._doubt is None:
             return parameters

@@ -3,10 +3,23 @@
 import attrs
 
 from pbcore import StageResult, Table
-from pbcore.plugin import AREA, DISTORTION, Column, Input, Numbers, Outputs, Point, Stage, Task
+from pbcore.plugin import (
+    AREA,
+    DISTORTION,
+    NO_EFFECT,
+    Column,
+    Input,
+    Numbers,
+    Outputs,
+    Point,
+    Stage,
+    Task,
+)
 from pbcore_calibration._areas.area_curve import FIT, UNITS, AreaCurve, Observation
 from pbcore_calibration._areas.area_report import describe_curve, residual_columns
+from pbcore_calibration._areas.offsets import TITLES
 from pbcore_calibration._areas.scatter import SCATTER
+from pbcore_calibration._areas.series import SERIES
 from pbcore_calibration._common.grouping import EXCLUDE, NOMINAL
 
 
@@ -23,8 +36,10 @@ class AreaFitTask(Task):
             DISTORTION, help="A distortion coefficient known in advance, for a constant fit"
         ),
         NOMINAL,
+        attrs.evolve(SERIES, help="The series that a row belongs to, if they may differ"),
         EXCLUDE,
     )
+    titles = TITLES
     units = UNITS
     fits_points = True
 
@@ -33,7 +48,9 @@ class AreaFitTask(Task):
         self._curve = AreaCurve(stage, _observation)
         if self._curve.terms > 1 and stage.states("distortion"):
             stage.warn(
-                'has no effect, as the fit finds its own; write fit = "constant"', "distortion"
+                'has no effect, as the fit finds its own; write fit = "constant"',
+                "distortion",
+                code=NO_EFFECT,
             )
 
     def evaluate(self, numbers: Numbers) -> Outputs:

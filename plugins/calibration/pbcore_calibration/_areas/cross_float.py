@@ -1,7 +1,5 @@
 """The cross-float task, which hands over to one of the two methods of EAL-G26."""
 
-import itertools
-
 import attrs
 
 from pbcore import StageResult
@@ -18,16 +16,17 @@ from pbcore.plugin import (
     Stage,
     Task,
 )
-from pbcore_calibration._areas import behaviour
+from pbcore_calibration._areas import behaviour, offsets, rotation
 from pbcore_calibration._areas.adequacy import EXPECTED, Adequacy
 from pbcore_calibration._areas.area_curve import FIT
-from pbcore_calibration._areas.interface import warn_of_two_phases
+from pbcore_calibration._areas.interface import warn_of_two_fluids
 from pbcore_calibration._areas.method_a import MethodA
 from pbcore_calibration._areas.method_b import MethodB
 from pbcore_calibration._areas.scatter import SCATTER
+from pbcore_calibration._areas.series import SERIES
 from pbcore_calibration._common import conformance
 from pbcore_calibration._common.equilibria import Equilibria
-from pbcore_calibration._common.grouping import EXCLUDE, NOMINAL, check_modes
+from pbcore_calibration._common.grouping import EXCLUDE, NOMINAL, check_modes, rows_in
 from pbcore_calibration._common.tolerances import SPAN
 
 
@@ -54,6 +53,7 @@ class CrossFloatTask(Task):
             default=0.0,
         ),
         NOMINAL,
+        SERIES,
         EXCLUDE,
         Input(
             "indicated",
@@ -65,7 +65,7 @@ class CrossFloatTask(Task):
         attrs.evolve(
             GRAVITY,
             name="customer.gravity",
-            help="Method A: gravity for the table, if not standard",
+            help="Method A: gravity for the tables, if not that of the marks, or else standard",
             exact=True,
         ),
         attrs.evolve(
@@ -78,7 +78,9 @@ class CrossFloatTask(Task):
         EXPECTED,
         *(attrs.evolve(key, help=f"Method A. {key.help}") for key in (*SPAN, *conformance.INPUTS)),
         *behaviour.INPUTS,
+        *rotation.INPUTS,
     )
+    titles = offsets.TITLES
     fits_points = True
 
     def __init__(self, stage: Stage) -> None:
@@ -91,24 +93,26 @@ class CrossFloatTask(Task):
                 "test.instrument",
             )
         check_modes(stage, reference, test)
-        warn_of_two_phases(stage, reference, test)
+        warn_of_two_fluids(stage, reference, test)
         equilibria = Equilibria(stage, reference, test, test.model)
         self._method = (
             MethodA(equilibria) if stage.option("method") == "pressure" else MethodB(equilibria)
         )
-        self._adequacy = Adequacy(equilibria, sorted(itertools.chain(*self._method.levels)))
-        self._behaviour = behaviour.Behaviour(stage, self._method.levels, self._method.excess)
-        self.calibration = self._method.calibration
-        if self._behaviour.rotation is not None:
-            self._allow_for_rotation(self._behaviour.rotation)
+        method = self._method
+        self._adequacy = Adequacy(equilibria, rows_in(method.levels))
+        self._behaviour = behaviour.Behaviour(stage)
+        self._rotation = rotation.Rotation(stage, method.levels, method.excess, method.series)
+        self.calibration = method.calibration
+        if self._rotation.u is not None:
+            self._allow_for_rotation(self._rotation.u)
         self.units, self.holds_for = self._method.units, self._method.holds_for
 
     def _allow_for_rotation(self, u: float) -> None:
         """It belongs to the test's pressures: those of Method A's table, and those of later use."""
         if isinstance(self._method, MethodA):
-            self._method.rotation = self.stage.error(behaviour.ROTATION, u, "1")
+            self._method.rotation = self.stage.error(rotation.ROTATION, u, "1")
         if self.calibration:
-            terms = (*self.calibration.terms, behaviour.ROTATION)
+            terms = (*self.calibration.terms, rotation.ROTATION)
             self.calibration = attrs.evolve(self.calibration, terms=terms)
 
     def evaluate(self, numbers: Numbers) -> Outputs:
@@ -116,4 +120,4 @@ class CrossFloatTask(Task):
 
     def describe(self, result: StageResult) -> StageResult:
         result = self._method.describe(result)
-        return self._behaviour.describe(self._adequacy.describe(result))
+        return self._rotation.describe(self._behaviour.describe(self._adequacy.describe(result)))

@@ -1,25 +1,60 @@
 """Two fluids in one line need a separator, with a head on each side (EAL-G26 4.3.3 b)."""
 
-from pbcore.plugin import Side, Stage
+import numpy as np
+
+from pbcore import physics
+from pbcore.plugin import Point, Side, Stage
+from pbcore_calibration._areas.codes import TWO_FLUIDS
 
 _DENSEST_GAS = 600.0
 """In kg/m³. A medium that is known by its density alone is a liquid above this."""
+_ONE_LIQUID = 0.01
+"""Two descriptions of one liquid may differ in density by this part."""
+_NEGLIGIBLE = 0.2
+"""As a part of the reference's standard uncertainty."""
+_ROOM = 101_325.0, physics.ZERO_CELSIUS + 20
+_CURE = (
+    'Let the reference be an instrument with model = "separator", from the composite plugin, '
+    "which has a head on each side"
+)
 
 
-def warn_of_two_phases(stage: Stage, reference: Side, test: Side) -> None:
-    phases = _phase(stage, reference), _phase(stage, test)
-    if set(phases) == {"gas", "liquid"} and stage.each(lambda point: point["head"]).any():
+def warn_of_two_fluids(stage: Stage, reference: Side, test: Side) -> None:
+    point = stage.plain.points[0]
+    phases = _phase(point, reference), _phase(point, test)
+    if not stage.each(lambda row: row["head"]).any():
+        return
+    if set(phases) == {"gas", "liquid"}:
         stage.warn(
             f'the whole head is taken as {phases[0]}, but "{test.name}" works with a {phases[1]}, '
-            "and each millimetre of liquid makes about 9 Pa. Let the reference be an instrument "
-            'with model = "separator", from the composite plugin, which has a head on each side',
+            f"and each millimetre of liquid makes about 9 Pa. {_CURE}",
             "head",
+            code=TWO_FLUIDS,
+        )
+    elif set(phases) == {"liquid"}:
+        _warn_of_two_liquids(stage, reference, test)
+
+
+def _warn_of_two_liquids(stage: Stage, reference: Side, test: Side) -> None:
+    taken, other = (_density(stage.plain.points[0], side) for side in (reference, test))
+    if taken is None or other is None or abs(other / taken - 1) <= _ONE_LIQUID:
+        return
+    errors = abs(
+        stage.each(lambda row: physics.head_pressure(other, taken, row["gravity"], row["head"]))
+    )
+    if np.any(errors > _NEGLIGIBLE * stage.uncertainties_of(reference, range(len(errors)))):
+        stage.warn(
+            f"the whole head is taken as the reference's liquid, of {taken:.0f} kg/m³, but "
+            f'"{test.name}" works with one of {other:.0f} kg/m³, which makes up to '
+            f"{errors.max():.3g} Pa. {_CURE}. If one liquid filled both, give both that fluid",
+            "head",
+            code=TWO_FLUIDS,
         )
 
 
-def _phase(stage: Stage, side: Side) -> str:
+def _phase(point: Point, side: Side) -> str:
     """That of the fluid in an instrument's line; empty where the job does not tell."""
-    x = side.values(stage.plain.points[0])
+    x = side.values(point)
     if side.model.phase:
         return side.model.phase
     if x.has("fluid"):
@@ -28,4 +63,16 @@ def _phase(stage: Stage, side: Side) -> str:
         return "liquid" if x.fluid_density > _DENSEST_GAS else "gas"
     if x.has("fluid_polynomial.coefficients"):
         return "liquid"
-    return _phase(stage, side.parts[0]) if side.parts else ""
+    return _phase(point, side.parts[0]) if side.parts else ""
+
+
+def _density(point: Point, side: Side) -> float | None:
+    """That of the liquid in an instrument's line, in an ordinary room, if the job tells."""
+    x = side.values(point)
+    if x.has("fluid_polynomial.coefficients"):
+        return float(x.fluid_polynomial_coefficients[0])
+    if x.has("fluid_density"):
+        return float(x.fluid_density)
+    if x.has("fluid"):
+        return float(x.fluid.density(*_ROOM))
+    return _density(point, side.parts[0]) if side.parts else None

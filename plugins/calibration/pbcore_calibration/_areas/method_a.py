@@ -1,6 +1,5 @@
 """Method A: the pressure that each load of the test generates (EAL-G26 5.1.3 and 6.2)."""
 
-import math
 from collections.abc import Mapping
 
 import attrs
@@ -9,11 +8,11 @@ import numpy as np
 from pbcore import StageResult, Table, physics
 from pbcore.maths import Number, total
 from pbcore.plugin import Axis, Balance, Column, Curve, Feed, Numbers, Outputs, Plot, Point, Values
-from pbcore_calibration._areas.tester import Tester
+from pbcore_calibration._areas.repeats import Repeats
+from pbcore_calibration._areas.tester import Tester, gravity_of_marks
 from pbcore_calibration._common import grouping
 from pbcore_calibration._common.conformance import read_judge
 from pbcore_calibration._common.equilibria import Equilibria, alone_and_viewed
-from pbcore_calibration._common.least_squares import Fit
 from pbcore_calibration._common.reference_check import warn_if_better
 from pbcore_calibration._common.tolerances import read_span
 
@@ -35,6 +34,7 @@ class MethodA:
         if not test.pieces:
             raise stage.refusal(f'"{test.name}" has no weights; write method = "area"', "method")
         self._has_pressure = test.marked or test.values(stage.plain.points[0]).has("area")
+        self._usual_gravity = gravity_of_marks(test) or physics.STANDARD_GRAVITY
         self._used = grouping.used_points(stage)
         by_load: dict[frozenset[str], list[int]] = {}
         for index, load in enumerate(test.loads):
@@ -54,17 +54,13 @@ class MethodA:
             )
         stage.repeats(self.levels, equilibria.pressures)
         own = stage.own_uncertainties(lambda point: self._observe(point)[1])
-        noise = self._declare_scatter(own)
-        self._repeatability = grouping.offer_repeatability(
-            stage, self._generated, self._generated, self.levels
-        )
-        grouping.warn_of_few(stage, self.levels, 5, "5.2.1")
-        self._warn_of_outliers()
+        self._repeats = repeats = Repeats(stage, self.levels, self._generated, own, self._indicated)
+        self.series = repeats.series
         self._judge = read_judge(stage, self._indicated, read_span(stage), self.levels)
         self._tester = None
         if self._has_pressure:
-            relative = own / abs(self._generated), noise / abs(self._indicated)
-            self._tester = Tester(equilibria, self.levels, ratios, *relative)
+            relative = own / abs(self._generated), repeats.noise / abs(self._indicated)
+            self._tester = Tester(equilibria, self.levels, ratios, *relative, repeats.offsets)
         self.calibration = self._tester.calibration if self._tester else None
         of_piece = "Pa" if test.marked else "kg"
         self.units = UNITS | {"correction": of_piece, "acts_as": of_piece}
@@ -78,22 +74,10 @@ class MethodA:
             excess[level] = self._generated[level] / self._generated[level].mean() - 1
         return excess
 
-    def _declare_scatter(self, own: np.ndarray) -> np.ndarray:
-        """Type A for each load, unless its rows' `own` errors are larger. Gives u of its mean."""
-        stage, noise = self._equilibria.stage, []
-        self._errors: list[Feed | None] = []
-        for index, (deviation, dof) in enumerate(zip(*self._scatter(), strict=True)):
-            level = self.levels[index]
-            stated = math.sqrt(np.mean(own[level] ** 2))
-            noise.append(max(deviation, stated) / math.sqrt(len(level)))
-            error = stage.error("repeatability", noise[-1], "Pa", index=index, dof=dof)
-            self._errors.append(error if deviation >= stated else None)
-        return np.array(noise)
-
     def _stated(self, point: Point) -> Values:
         """The test's values under the conditions for which the table holds."""
         stage, x = self._equilibria.stage, self._equilibria.test.values(point)
-        gravity, temperature = physics.STANDARD_GRAVITY, x.reference_temperature
+        gravity, temperature = self._usual_gravity, x.reference_temperature
         if stage.has("customer.gravity"):
             gravity = point["customer.gravity"]
         if stage.has("customer.temperature"):
@@ -139,46 +123,31 @@ class MethodA:
             )
         return stage.each(lambda point: test.model.pressure(self._stated(point)))
 
-    def _scatter(self) -> tuple[list[float], list[int]]:
-        """Each load's standard deviation and degrees of freedom. A lone one takes the others'."""
-        own, sizes = grouping.deviations(self._generated, self.levels), abs(self._indicated)
-        dofs = np.array([len(level) - 1 for level in self.levels])
-        if not dofs.any():
-            raise self._equilibria.stage.refusal(
-                "no load was repeated, so the scatter has no degrees of freedom; measure "
-                "three series",
-                "points",
-            )
-        pooled = math.sqrt(np.nansum(dofs * (own / sizes) ** 2) / dofs.sum())
-        return np.where(dofs > 0, own, pooled * sizes).tolist(), np.where(
-            dofs > 0, dofs, dofs.sum()
-        ).tolist()
-
-    def _warn_of_outliers(self) -> None:
-        rows = [index for level in self.levels for index in level]
-        design = np.repeat(np.eye(len(self.levels)), [len(level) for level in self.levels], axis=0)
-        fit = Fit(design, self._generated[rows] / (design @ self._indicated))
-        grouping.warn_of_outliers(self._equilibria.stage, fit, rows)
-
     def evaluate(self, numbers: Numbers) -> Outputs:
         views = Point.averaged, Point.shared
         alone, averaged, shared = alone_and_viewed(numbers, self._observe, *views)
-        table, ratios = [], []
-        for index, (level, error) in enumerate(zip(self.levels, self._errors, strict=True)):
+        repeats, table, ratios = self._repeats, [], []
+        ones = [1.0] * len(repeats.rows)
+        of_series = dict(
+            zip(repeats.rows, repeats.series_errors.added_to(numbers, ones), strict=True)
+        )
+        for index, (level, error) in enumerate(zip(self.levels, repeats.errors, strict=True)):
             rows = [(averaged if error is None else shared)[row] for row in level]
             scatter = 0.0 if error is None else numbers[error]
-            generated = total(row[1] for row in rows) / len(rows) + scatter
+            shared_part = total(of_series[row] for row in level) / len(level)
+            generated = (total(row[1] for row in rows) / len(rows) + scatter) * shared_part
             if self.rotation is not None:
                 generated = generated * (1 + numbers[self.rotation])
             indicated, plain = float(self._indicated[index]), float(self._generated[level].mean())
             table.append({"generated": generated, "difference": indicated - generated})
-            ratios.append(total(row[2] for row in rows) / len(rows) * (1 + scatter / plain))
+            ratio = total(row[2] for row in rows) / len(rows)
+            ratios.append(ratio * (1 + scatter / plain) * shared_part)
         points = [{"pressure": pressure, "generated": made} for pressure, made, _ in alone]
         outputs = Outputs()
         if self._tester:
             observed = averaged if self._tester.fit.counts_own_errors else shared
-            by_row = [observed[row][2] for row in self._tester.rows]
-            outputs = self._tester.outputs(numbers, by_row, ratios)
+            by_row = [observed[row][2] * of_series[row] for row in repeats.rows]
+            outputs = self._tester.outputs(numbers, by_row, ratios, self._stated(numbers.points[0]))
         return attrs.evolve(outputs, points=points, tables={"pressures": table, **outputs.tables})
 
     def describe(self, result: StageResult) -> StageResult:
@@ -194,7 +163,7 @@ class MethodA:
         axes = Axis("Indicated pressure", "Pa"), Axis("Difference", "Pa", small=True)
         stage = self._equilibria.stage
         warn_if_better(stage, self.levels, difference.u)
-        notes = [self._summary(), *grouping.exclusion_notes(stage)]
+        notes = [self._summary(), *grouping.exclusion_notes(stage), *self._repeats.offsets.notes()]
         tables = {"pressures": self._table(table, result.unit)}
         if self._tester:
             tables["pieces"] = self._tester.table(result)
@@ -203,8 +172,8 @@ class MethodA:
             result,
             points=attrs.evolve(result.points, title="Equilibria"),
             tables=tables,
-            figures=self._repeatability,
-            notes=notes + grouping.repeatability_notes(self._repeatability, result.unit),
+            figures=self._repeats.figures,
+            notes=notes + grouping.repeatability_notes(self._repeats.figures, result.unit),
             plots=[Plot("Indicated minus reference pressure", *axes, curves)],
         )
         return self._judged(described)

@@ -7,8 +7,11 @@ from pbcore import StageResult, Table, physics
 from pbcore.maths import Number, is_zero, total
 from pbcore.plugin import Calibration, Column, Numbers, Outputs, Point
 from pbcore.presentation import Advice
-from pbcore_calibration._areas.area_curve import SHAPES, UNITS, AreaCurve, Observation
+from pbcore_calibration._areas.area_curve import UNITS, AreaCurve, Observation
 from pbcore_calibration._areas.area_report import describe_curve, residual_columns
+from pbcore_calibration._areas.offsets import BETWEEN_SERIES
+from pbcore_calibration._areas.series import series_of
+from pbcore_calibration._areas.shape import SHAPES
 from pbcore_calibration._common import grouping
 from pbcore_calibration._common.equilibria import Equilibria, alone_and_viewed
 from pbcore_calibration._common.reference_check import warn_if_better
@@ -30,14 +33,17 @@ class MethodB:
             lambda point: self._observe(point)[1],
             self._finds_tare,
             may_distort=equilibria.declares("distortion"),
+            of_cross_float=True,
         )
         sign = equilibria.loading(stage.plain.points[0])[1].sign
         self._differences = sign * curve.pressures * (curve.areas / curve.fitted - 1)
-        self.levels = curve.levels
+        self.levels, self.series = curve.levels, series_of(stage, curve.levels, curve.pressures)
         self.excess = 1 - curve.areas / curve.fitted
         """In each row, the part by which the test's pressure exceeds what the fit expects."""
+        steady = self._differences.copy()  # The rotation has a term of its own.
+        steady[curve.used] -= sign * curve.pressures[curve.used] * curve.offsets.of_rotation
         self._repeatability = grouping.offer_repeatability(
-            stage, equilibria.pressures, self._differences, curve.levels
+            stage, equilibria.pressures, steady, curve.levels
         )
         self.calibration = Calibration("test", self._findings())
 
@@ -175,11 +181,12 @@ class MethodB:
         standard = reference.rows_of("area", "distortion", "distortion2") or reference.rows_of(
             "terms", "reading"
         )
-        own = f"stages.{self._equilibria.stage.name}.residuals"
+        stage = self._equilibria.stage
+        scatter = {f"stages.{stage.name}.{name}" for name in ("residuals", BETWEEN_SERIES)}
         rows = sorted({0, (len(areas) - 1) // 2, len(areas) - 1})
         shares = []
         for area in (areas["area"][row] for row in rows):
-            type_a = sum(row.share for row in area.budget if row.input == own)
+            type_a = sum(row.share for row in area.budget if row.input in scatter)
             of_standard = (area.part(standard) / area.u) ** 2 if area.u else 0.0
             shares.append(
                 (

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pbcore.plugin import Option, Stage
+from pbcore_calibration._areas.codes import WRONG_SCATTER
 from pbcore_calibration._common.least_squares import Fit
 
 SCATTER = Option(
@@ -54,6 +55,7 @@ class Scatter:
             f"the fit takes the scatter to be constant {constant}, but the residuals contradict "
             f'that, so U may be too small; write scatter = "{cure}"',
             "scatter",
+            code=WRONG_SCATTER,
         )
 
     def _weights(self, mixture: float) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 
 from pbcore.plugin import Input, Option, Side, Stage
 from pbcore.presentation import amount
+from pbcore_calibration._areas import codes
 from pbcore_calibration._common.envelope import envelope
 from pbcore_calibration._common.least_squares import Fit
 from pbcore_calibration._common.steps import Steps
@@ -76,8 +77,19 @@ def find_levels(
                 "it is unclear whether these rows repeat one pressure or are steps of their own; "
                 'add a column "nominal" with the pressure that each row was meant to have',
                 points=rows[sorted(set(steps.unclear))].tolist(),
+                code=codes.UNCLEAR_PRESSURES,
             )
     return levels
+
+
+def rows_in(levels: Sequence[Sequence[int]]) -> list[int]:
+    return sorted(row for level in levels for row in level)
+
+
+def membership(levels: Sequence[Sequence[int]]) -> np.ndarray:
+    """The design that gives each level a mean of its own. Its rows are those of `rows_in`."""
+    level_of = {row: index for index, level in enumerate(levels) for row in level}
+    return np.eye(len(levels))[[level_of[row] for row in rows_in(levels)]]
 
 
 def means(values: np.ndarray, levels: Sequence[Sequence[int]]) -> np.ndarray:
@@ -124,14 +136,19 @@ def warn_of_few(
     stage: Stage, levels: Sequence[Sequence[int]], least_levels: int, clause: str
 ) -> None:
     count, series = sum(map(len, levels)), int(np.median([len(level) for level in levels]))
-    if len(levels) < least_levels:
-        stage.warn(
-            f"only {len(levels)} pressure points; EAL-G26 {clause} asks for at least {least_levels}"
-        )
-    if series < 3:
-        stage.warn(f"only {series} series; EAL-G26 {clause} asks for at least 3")
-    if count < 10:
-        stage.warn(f"only {count} observations; EUROMET 220 section 3 asks for at least 10")
+    guide = f"EAL-G26 {clause}"
+    demands = [
+        (len(levels), "pressure points", guide, least_levels),
+        (series, "series", guide, 3),
+        (count, "observations", "EUROMET 220 section 3", 10),
+    ]
+    lacks = [
+        f"only {found} {what}, where {source} asks for at least {least}"
+        for found, what, source, least in demands
+        if found < least
+    ]
+    if lacks:
+        stage.warn("; ".join(lacks), code=codes.FEW_EQUILIBRIA)
 
 
 def warn_of_outliers(stage: Stage, fit: Fit, indices: Sequence[int]) -> None:
@@ -143,6 +160,7 @@ def warn_of_outliers(stage: Stage, fit: Fit, indices: Sequence[int]) -> None:
             "the others. It is "
             f"kept; check it, and to leave it out write exclude = [{stage.rows[index]}]",
             points=[index],
+            code=codes.OUTLYING_EQUILIBRIUM,
         )
 
 

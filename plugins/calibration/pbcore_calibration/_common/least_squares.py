@@ -20,11 +20,18 @@ def student_probability(t: float, dof: int) -> float:
 
 
 class Fit:
-    """A fit of plain values. `design` has a row an observation, and a column a parameter."""
+    """A fit of plain values. `design` has a row an observation, and a column a parameter.
+
+    `spent` degrees of freedom went into corrections of the observations.
+    """
 
     def __init__(
-        self, design: Sequence[Sequence[float]] | np.ndarray, observed: Sequence[float] | np.ndarray
+        self,
+        design: Sequence[Sequence[float]] | np.ndarray,
+        observed: Sequence[float] | np.ndarray,
+        spent: int = 0,
     ) -> None:
+        self._spent = spent
         self.design, self.observed = (
             np.asarray(design, dtype=float),
             np.asarray(observed, dtype=float),
@@ -34,8 +41,9 @@ class Fit:
         self.transform = np.linalg.inv(triangle) / scale[:, None]
         """From the coefficients of an orthonormal basis to the parameters."""
         self.parameters = self.transform @ (self.basis.T @ self.observed)
-        self.residuals = self.observed - self.design @ self.parameters
-        self.dof = len(self.observed) - len(self.parameters)
+        self.fitted = self.design @ self.parameters
+        self.residuals = self.observed - self.fitted
+        self.dof = len(self.observed) - len(self.parameters) - spent
         self.scatter = math.sqrt(self.residuals @ self.residuals / self.dof)
         self._floor = _ROUNDING * float(abs(self.observed).max()) or 1e-300
 
@@ -43,10 +51,15 @@ class Fit:
     def is_exact(self) -> bool:
         return self.scatter <= self._floor
 
+    @property
+    def resolvable_scatter(self) -> float:
+        """The scatter, but no less than the arithmetic can tell from none."""
+        return max(self.scatter, self._floor)
+
     def significance(self, index: int) -> tuple[float, float]:
         """Student's t of a parameter, and the chance of such a t if the parameter were zero."""
         t = self.parameters[index] / (
-            max(self.scatter, self._floor) * np.linalg.norm(self.transform[index])
+            self.resolvable_scatter * np.linalg.norm(self.transform[index])
         )
         return float(t), student_probability(t, self.dof)
 
@@ -65,7 +78,9 @@ class Fit:
         worst = int(np.argmax(distances))
         if student_probability(distances[worst], self.dof - 1) * len(distances) > chance:
             return []
-        rest = Fit(np.delete(self.design, worst, axis=0), np.delete(self.observed, worst))
+        rest = Fit(
+            np.delete(self.design, worst, axis=0), np.delete(self.observed, worst), self._spent
+        )
         further = rest.outliers(chance) if len(self.observed) < 500 else []
         return [
             (worst, float(distances[worst])),
@@ -78,15 +93,23 @@ class UncertainFit:
 
     `own` is each observation's u from its `per_point` errors. The scatter holds those, and stands
     in for them. Where it is smaller, they count themselves, and the scatter adds only its excess.
-    `spent` degrees of freedom went into the fit's weights.
+    `spent` degrees of freedom went into the fit's weights. If other errors stand for a part of the
+    residuals, `within` is the fit that has only the rest.
     """
 
     def __init__(
-        self, stage: Stage, fit: Fit, unit: str, own: np.ndarray | None = None, spent: int = 0
+        self,
+        stage: Stage,
+        fit: Fit,
+        unit: str,
+        own: np.ndarray | None = None,
+        spent: int = 0,
+        within: Fit | None = None,
     ) -> None:
         self._fit, count = fit, len(fit.parameters)
-        dof = max(fit.dof - spent, 1)
-        variance = fit.scatter**2 * fit.dof / dof
+        within = within or fit
+        dof = max(within.dof - spent, 1)
+        variance = within.scatter**2 * within.dof / dof
         stated, self._directions, self.counts_own_errors = np.zeros(count), np.eye(count), False
         if own is not None and own.any():
             weighted = fit.basis * own[:, None]

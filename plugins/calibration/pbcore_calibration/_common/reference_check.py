@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pbcore.plugin import Stage
+from pbcore_calibration._areas.codes import BETTER_THAN_REFERENCE
 
 _BETTER = 0.7
 """A fit smooths the reference's errors a little, so only a clear gain is a warning."""
@@ -25,5 +26,6 @@ def warn_if_better(
         f"the calibration comes out {gains[best]:.3g} times better than its reference, "
         f'"{reference.name}", is at the pressure of row {stage.rows[firsts[best]]}. That is right '
         "only for random errors, which average down, and for a true offset. If its certificate is "
-        "stated per_point, or in Pa alone, state it as one error, in ppm where it can be"
+        "stated per_point, or in Pa alone, state it as one error, in ppm where it can be",
+        code=BETTER_THAN_REFERENCE,
     )
