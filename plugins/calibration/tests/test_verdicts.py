@@ -10,6 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from pbcore.presentation import table_grid
+
 SPAN = {"high": "1000 Pa"}
 STEPS = [0, 240, 250, 500, 752, 1000]
 
@@ -57,7 +59,6 @@ def test_the_four_way_rule():
         ({"tolerance": "25 Pa"}, "pass"),
         ({"tolerance": "25 Pa", "judge": "each-reading"}, "fail"),
         ({"accuracy_class": "2.5"}, "fail"),
-        ({"accuracy_class": "2.5", "judge": "mean"}, "pass"),
     ],
 )
 def test_readings_that_balance_pass_only_as_a_mean(keys, verdict):
@@ -132,3 +133,27 @@ def test_refusals(keys, words):
 
 def test_a_judge_without_a_tolerance_gets_a_warning():
     assert any("judge: has no effect" in own for own in judged([0] * 6, judge="mean").check())
+
+
+@seeded(40)
+@given(
+    st.floats(-5, 0.5),
+    st.sampled_from([-1, 1]),
+    st.sampled_from(["simple-acceptance", "guard-band", "four-way"]),
+    st.sampled_from(["mean", "each-reading"]),
+    st.sampled_from(["Pa", "bar", "psi"]),
+)
+def test_a_verdict_follows_from_the_printed_digits(power, side, rule, judge, unit):
+    def stage(error):
+        keys = {"tolerance": "25 Pa", "decision_rule": rule, "judge": judge, "unit": unit}
+        return judged([error] * 6, **keys).run()["g"]
+
+    U = stage(0).points[0]["error"].U
+    near = stage(25 - U * (rule != "simple-acceptance") + side * 10**power)
+    cells = {own.heading: own.cells[0] for own in table_grid(near.points, unit).columns}
+    error = next(
+        cells[name] for name in ("worst error", "error as judged", "error") if name in cells
+    )
+    limit = float(cells["tolerance"]) - float(cells["U"]) * (rule != "simple-acceptance")
+    assert (float(error) <= float(cells.get("passes up to", limit))) == (side < 0)
+    assert (cells["verdict"] == "pass") == (side < 0)

@@ -9,6 +9,7 @@ from pbcore import Conformity, Estimates, StageResult, Verdict
 from pbcore.plugin import NO_EFFECT, Column, Curve, Input, Option, Stage
 from pbcore_calibration._common import grouping, tolerances, verdict_codes
 from pbcore_calibration._common.tolerances import Span, Tolerance
+from pbcore_calibration._common.verdict_columns import ARITHMETIC, Judged
 
 INPUTS = (
     *tolerances.INPUTS,
@@ -36,8 +37,7 @@ INPUTS = (
 
 _VERDICTS = ("pass", "conditional-pass", "conditional-fail", "fail")
 _FAIL = len(_VERDICTS) - 1
-_ARITHMETIC = 1e-9
-"""An error that lies on its limit may pass it by this part, through the conversion of units."""
+_OF_HYSTERESIS = ", and hysteresis ≤ tolerance"
 _IF_DISTINCT = '. If its rows are not one pressure, tell them apart with a column "nominal"'
 
 
@@ -48,7 +48,7 @@ class Decision:
     columns: list[Column]
     conformity: Conformity
     verdicts: list[Verdict]
-    note: str
+    notes: list[str]
 
     def stated_in(self, result: StageResult) -> StageResult:
         return attrs.evolve(
@@ -56,7 +56,7 @@ class Decision:
             conformity=self.conformity,
             verdicts=self.verdicts,
             figures={**result.figures, "passes": self.conformity.verdict == "pass"},
-            notes=[self.note, *result.notes],
+            notes=[*self.notes, *result.notes],
         )
 
 
@@ -69,6 +69,8 @@ class Judge:
     rule: str
     guard: float
     each_reading: bool
+    hysteresis: np.ndarray | None = None
+    """A gauge's at each point, if the tolerance limits that too. NaN where it was not read."""
 
     def decide(
         self, errors: Estimates, singles: Sequence[np.ndarray], path: str, fail: str = "fail"
@@ -82,16 +84,19 @@ class Judge:
         worst = np.array([own[np.argmax(abs(own))] for own in singles])
         judged = worst if self.each_reading else errors.value
         margins, words = self._margins(U), (*_VERDICTS[:_FAIL], fail)
-        grades, like = _grades(judged, margins), float(U.min())
+        loops = np.full(len(limits), np.nan) if self.hysteresis is None else self.hysteresis
+        is_too_wide = loops > limits * (1 + ARITHMETIC)
+        margins[is_too_wide] = -np.inf  # No error passes there.
+        grades = _grades(judged, margins)
         verdicts = []
         for point, (mean, own) in enumerate(zip(errors.value.tolist(), singles, strict=True)):
             scatter = own - mean if self.each_reading else np.zeros(1)
             zones = _zones(margins[point], scatter, words)
             verdicts.append(Verdict(path.format(point), words[grades[point]], *zones))
         probability = _probability(judged, errors, limits)
+        figures = Judged(judged, limits, U, self.guard * U, loops)
         columns = [
-            *([Column("worst_error", worst, "Pa", like=like)] if self.each_reading else []),
-            Column("tolerance", limits, "Pa", like=like),
+            *figures.columns(self.each_reading, self.rule == "four-way"),
             Column("tur", limits / U, "1", heading="TUR", like=1.0),
             Column(
                 "conformance",
@@ -107,19 +112,25 @@ class Judge:
             verdict=_VERDICTS[grades.max()],
             judged="each reading" if self.each_reading else "the mean error at each point",
             specification=self.tolerance.text,
-            rule=self._rule_in_words(),
+            rule=self._rule_in_words() + _OF_HYSTERESIS * (not np.isnan(loops).all()),
         )
         note = (
             f"{_outcome(grades)}. The decision rule is {conformity.rule}. It judges "
             f"{conformity.judged}, against a tolerance of {conformity.specification}."
         )
-        return Decision(columns, conformity, verdicts, note)
+        notes = [note]
+        if count := int(is_too_wide.sum()):
+            notes.append(
+                f"The hysteresis is beyond the class's limit at {count} of {len(limits)} points, "
+                "so the gauge fails there."
+            )
+        return Decision(columns, conformity, verdicts, notes)
 
     def warn_of_single_readings(
         self, errors: Estimates, singles: Sequence[np.ndarray], rows: Sequence[Sequence[int]]
     ) -> None:
         """A mean passes when a high reading and a low one balance."""
-        stage, limits = self._stage, self.tolerance.limits * (1 + _ARITHMETIC)
+        stage, limits = self._stage, self.tolerance.limits * (1 + ARITHMETIC)
         if self.each_reading:
             return
         passes = _grades(errors.value, self._margins(errors.U_reported)) == 0
@@ -150,7 +161,7 @@ class Judge:
 
         The rules that only pass or fail leave no room for the conditional verdicts.
         """
-        limits = self.tolerance.limits * (1 + _ARITHMETIC)
+        limits = self.tolerance.limits * (1 + ARITHMETIC)
         sides = (-1, 0, 1) if self.rule == "four-way" else (-1, -1, -1)
         return np.column_stack([limits + side * self.guard * U for side in sides])
 

@@ -91,6 +91,7 @@ class Tolerance:
 
     limits: np.ndarray
     text: str
+    limits_hysteresis: bool = False
 
 
 def setting(stage: Stage, key: str) -> float:
@@ -200,4 +201,5 @@ def _of_class(stage: Stage, pressures: np.ndarray, marks: np.ndarray, span: Span
     text = f"{middle:g} % of span"
     if outer != middle:
         text += f" over the middle half of the scale, and {outer:g} % over the rest"
-    return Tolerance(percentages / 100 * span.width, f"{text} ({name})")
+    is_class = stage.option("accuracy_class") in _EN_837
+    return Tolerance(percentages / 100 * span.width, f"{text} ({name})", is_class)

@@ -39,6 +39,17 @@ VERDICT_AGAINST_FIT = Code(
     "A transducer is judged against its own fitted line, so no error of zero or span can fail it.",
     "State its nominal output in `output.low` and `output.high`.",
 )
+KNOWN_HYSTERESIS_BEYOND_CLASS = Code(
+    "known-hysteresis-beyond-class",
+    "The `hysteresis` from an earlier study is beyond the limit of the gauge's class. The verdict "
+    "rests only on the readings.",
+    "Read a falling series, and remove the key.",
+)
+ZERO_READ_AFTERWARDS = Code(
+    "zero-read-afterwards",
+    "The zero is to be subtracted, but a series set out before any zero was read.",
+    "Add the zero reading from which it set out, or keep the zero in the errors.",
+)
 ZERO_NOT_READ = Code(
     "zero-not-read",
     "A gauge's calibration subtracted its zero, but the gauge is used without a zero reading.",
@@ -82,6 +93,8 @@ CODES = [
     GROSS_ERROR,
     OUTLYING_READING,
     VERDICT_AGAINST_FIT,
+    KNOWN_HYSTERESIS_BEYOND_CLASS,
+    ZERO_READ_AFTERWARDS,
     ZERO_NOT_READ,
     TWO_POINT_CALIBRATION,
     CALIBRATED_AS_FOUND,

@@ -8,12 +8,16 @@ from pbcore.maths import Number, total
 from pbcore.plugin import Stage
 from pbcore_calibration._common import grouping
 from pbcore_calibration._gauges import codes
+from pbcore_calibration._gauges.directions import is_vacuum
 from pbcore_calibration._gauges.fitted_curve import FittedCurve
 from pbcore_calibration._gauges.indicator import Indicator
 from pbcore_calibration._gauges.observations import Observations
 from pbcore_calibration._gauges.outliers import Repeats
 from pbcore_calibration._gauges.series import Series
 from pbcore_calibration._gauges.spreads import Spreads
+from pbcore_calibration._gauges.zeroing import Zeroing
+
+_IF_MORE_VACUUM = '. If "up" means more vacuum, list the points from zero down the page'
 
 
 class Comparison:
@@ -90,7 +94,17 @@ class Comparison:
                 "no reading was taken at zero pressure; add those rows, or remove this key", "zero"
             )
         expected = (nominal.offset if nominal else 0) + self._rough_slope() * observations.pressures
-        return self.series.zero_of_each(observations.readings - expected)
+        zeroing = Zeroing(self.series, self.series.zero)
+        if zeroing.is_late:
+            self.stage.warn(
+                "a series set out before any zero was read, so it takes a later one; add the zero "
+                "reading from which it set out"
+                + _IF_MORE_VACUUM
+                * is_vacuum(observations.pressures),
+                "zero",
+                code=codes.ZERO_READ_AFTERWARDS,
+            )
+        return zeroing.at_zero(observations.readings - expected)
 
     def _warn_of_gross_errors(self) -> None:
         highest = abs(self.pressures).max()  # A zero reading alone has nothing to be set against.

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from pbcore import StageResult
 from pbcore.maths import Number, total
 from pbcore.plugin import Feed, Numbers, Outputs, Point, Role, Stage, Task
-from pbcore_calibration._common.conformance import read_judge
 from pbcore_calibration._common.equilibria import alone_and_viewed
-from pbcore_calibration._gauges import codes, heated_sensor
+from pbcore_calibration._gauges import heated_sensor
 from pbcore_calibration._gauges.comparison import Comparison, mean
+from pbcore_calibration._gauges.gauge_judge import judge_of
 from pbcore_calibration._gauges.gauge_keys import INPUTS, TITLES
 from pbcore_calibration._gauges.gauge_report import DIRECTIONS, GaugeReport
 from pbcore_calibration._gauges.later_use import calibration_of
@@ -49,14 +49,7 @@ class GaugeTask(Task):
         self._spreads = [comparison.spreads.declare(level) for level in levels]
         self._noise = self._declare_noise()
         self._transmission = Transmission(comparison) if stage.option("transmission") else None
-        judge = read_judge(stage, series.nominals, indicator.span, series.levels)
-        if judge and not indicator.nominal:
-            stage.warn(
-                "the verdict is on the distance from the fit, so no error of zero or span can "
-                "fail it; to judge those, state output.low and output.high",
-                code=codes.VERDICT_AGAINST_FIT,
-            )
-        self._report = GaugeReport(comparison, judge, self._transmission)
+        self._report = GaugeReport(comparison, judge_of(comparison), self._transmission)
         self.calibration = calibration_of(comparison)
 
     def _declare_noise(self) -> list[Feed]:

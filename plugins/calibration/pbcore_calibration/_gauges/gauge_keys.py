@@ -50,7 +50,8 @@ _READINGS = (
     ),
     Option(
         "mounting",
-        "A label that changes where the gauge was taken off and mounted again",
+        'How the gauge was mounted, such as "upright". As a column, it changes where the gauge was '
+        "taken off and mounted again",
         required=False,
         column=True,
     ),
@@ -70,6 +71,11 @@ _OF_THE_GAUGE = (
     Option("serial", "The gauge's serial number", required=False),
     *states.INPUTS,
     Option("medium", "What is in the gauge. By default the reference's `fluid`", required=False),
+    Option(
+        "reference_level",
+        'Where on the gauge the pressures hold, such as "the centre of the dial"',
+        required=False,
+    ),
     *heating.INPUTS,
     *tolerances.SPAN,
     attrs.evolve(_SETTING, name="output.low", help="A transducer's nominal output at `span.low`"),
@@ -105,6 +111,7 @@ _EVALUATION = (
     ),
     Option("error_span", "Also give U + |error|", type=bool, default=False),
     Option("each_direction", "Also give the rising and falling errors", type=bool, default=False),
+    Option("each_series", "Also give the errors of each series", type=bool, default=False),
     Option("transmission", "Also give the transmission coefficient", type=bool, default=False),
 )
 INPUTS = (*_READINGS, *_OF_THE_GAUGE, *_EVALUATION, *conformance.INPUTS)

@@ -9,12 +9,11 @@ import numpy as np
 
 from pbcore import Estimates, StageResult, Table
 from pbcore.plugin import Axis, Column, Curve, Plot
-from pbcore.presentation import Advice, amount
-from pbcore_calibration._common import grouping
 from pbcore_calibration._common.conformance import Decision, Judge
 from pbcore_calibration._common.reference_check import warn_if_better
 from pbcore_calibration._common.tolerances import needed, specified
 from pbcore_calibration._gauges.comparison import Comparison
+from pbcore_calibration._gauges.gauge_notes import Notes
 from pbcore_calibration._gauges.linearity import non_linearity
 from pbcore_calibration._gauges.transmission import Transmission
 
@@ -50,6 +49,8 @@ class GaugeReport:
         ]
         per_pressure = f"{shown}/({result.unit})"
         tables = {"series": self._series_table(errors), **self._direction_tables(result, errors)}
+        if stage.option("each_series"):
+            tables["each_series"] = self._each_series_table(errors)
         results = dict(result.results)
         if self._transmission:
             results["transmission"] = self._transmission.of_range(result, errors)
@@ -69,7 +70,7 @@ class GaugeReport:
                 "curvature": f"{per_pressure}^2",
                 "transmission": per_pressure,
             },
-            notes=list(self._notes(figures, result.unit)),
+            notes=Notes(comparison, result.unit).all(figures),
             readings=result.readings.extended(*self._labels()),
             plots=[self._plot(errors, tables["series"])],
         )
@@ -140,14 +141,8 @@ class GaugeReport:
         """Those of each point's rows. Where a point is one observation, the core lists them."""
         stage, comparison = self._stage, self._comparison
         if stage.remarks and len(comparison.series.levels) != len(comparison.pressures):
-            yield Column("remarks", [self._remarks_on(own) for own in comparison.series.levels])
-
-    def _remarks_on(self, observations: list[int]) -> str:
-        stage, first_rows = self._stage, dict[str, int]()
-        for row in self._comparison.observations.all_rows(observations):
-            if stage.remarks and stage.remarks[row]:
-                first_rows.setdefault(stage.remarks[row], stage.rows[row])
-        return "; ".join(f"row {row}: {remark}" for remark, row in first_rows.items())
+            remarks = map(comparison.observations.remarks_on, comparison.series.levels)
+            yield Column("remarks", list(remarks))
 
     def _labels(self) -> Iterator[Column]:
         """What each row of the readings was taken to be."""
@@ -188,39 +183,19 @@ class GaugeReport:
                 tables[name] = Table(f"Errors with {name} pressure", columns)
         return tables
 
-    def _notes(self, figures: dict[str, float], unit: str) -> Iterator[str]:
-        stage, comparison, span = self._stage, self._comparison, self._indicator.span
-        yield from grouping.exclusion_notes(stage)
-        if stage.has("select"):
-            state = comparison.observations.state.replace("-", " ")
-            yield Advice(f"Only the rows taken {state} are used.")
-        left_out = sorted({*range(len(comparison.pressures))} - {*comparison.observations.used})
-        if remarks := self._remarks_on(left_out):
-            yield f"Remarks on what was left out: {remarks}"
-        if span:
-            low, high = (amount(end, "Pa", shown=unit, digits=7) for end in (span.low, span.high))
-            yield f"The gauge's range is {low} to {high}."
-        if sensor := comparison.observations.sensor:
-            yield sensor.note()
-        if self._indicator.is_transducer:
-            fitted = "fitted curve" if stage.option("fit") == "quadratic" else "fitted line"
-            line = "nominal line" if self._indicator.nominal else fitted
-            yield f"Errors are in pressure, against the {line}."
-        if comparison.curve and figures:
-            width = span.width if span else np.ptp(self._pressures)
-            best, ends = (amount(size / width, "1", shown="%") for size in figures.values())
-            yield (
-                f"Non-linearity: {best} of span from the best line, and {ends} from the line "
-                "through the end points."
+    def _each_series_table(self, errors: Estimates) -> Table:
+        comparison, series = self._comparison, self._comparison.series
+        columns = [pressure := self._reference_column(errors, self._pressures)]
+        for number, run in enumerate(series.runs(), start=1):
+            at_level = [[i for i in run if i in level] for level in map(set, series.levels)]
+            means = [comparison.errors[read].mean() if read else math.nan for read in at_level]
+            heading = f"series {number}, {'rising' if series.rising[run[0]] else 'falling'}"
+            columns.append(
+                Column(
+                    f"series_{number}", np.array(means), "Pa", heading=heading, like=pressure.like
+                )
             )
-        if comparison.observations.is_log:
-            count = len(comparison.pressures)
-            yield f"The {len(stage.rows)} samples of the log are averaged into {count} readings."
-        if comparison.subtracts_zero:
-            yield "The zero error at the start of each cycle is subtracted from its readings."
-        yield from comparison.spreads.notes()
-        if stage.has("least_U"):
-            yield f"No U of an error is reported below {stage.option('least_U')}."
+        return Table("Errors of each series", columns)
 
     def _plot(self, errors: Estimates, series: Table) -> Plot:
         x = self._comparison.series.nominals

@@ -88,6 +88,13 @@ class Observations:
         ends = self.rows + self.counts
         return [row for index in indices for row in range(self.rows[index], ends[index])]
 
+    def remarks_on(self, indices: Sequence[int]) -> str:
+        stage, first_rows = self._stage, dict[str, int]()
+        for row in self.all_rows(indices):
+            if stage.remarks and stage.remarks[row]:
+                first_rows.setdefault(stage.remarks[row], stage.rows[row])
+        return "; ".join(f"row {row}: {remark}" for remark, row in first_rows.items())
+
     def _pressure(self, point: Point) -> Number:
         pressure = self._reference.pressure(point)
         return self.sensor.pressure(point, pressure) if self.sensor else pressure

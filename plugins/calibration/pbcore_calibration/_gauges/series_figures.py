@@ -33,8 +33,9 @@ def reproducibility(series: Series, errors: np.ndarray) -> np.ndarray:
     return np.array(found)
 
 
-def hysteresis(series: Series, errors: np.ndarray) -> np.ndarray:
-    """The mean over the cycles of the difference between falling and rising."""
+def hysteresis(series: Series, errors: np.ndarray, *, worst: bool = False) -> np.ndarray:
+    """The difference between falling and rising: its mean over the cycles, or the `worst` one's."""
+    of_cycles = np.nanmax if worst else np.nanmean
 
     def loop(rows: Sequence[int]) -> float:
         means = [errors[way].mean() for way in _split(rows, series.rising.__getitem__)]
@@ -43,7 +44,7 @@ def hysteresis(series: Series, errors: np.ndarray) -> np.ndarray:
     found = np.empty(len(series.levels))
     for position, level in enumerate(series.levels):
         loops = np.array([loop(rows) for rows in _split(level, series.cycles.__getitem__)])
-        found[position] = loop(level) if np.isnan(loops).all() else np.nanmean(loops)
+        found[position] = loop(level) if np.isnan(loops).all() else of_cycles(loops)
     if series.rest is not None and np.isnan(np.delete(found, series.rest)).all():
         found[series.rest] = math.nan  # A return to zero is no falling series.
     return found

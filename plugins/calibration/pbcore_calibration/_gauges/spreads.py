@@ -16,7 +16,7 @@ FULL_WIDTH = math.sqrt(12)
 
 class Spreads:
     """By name, a full width in pascals at each point: as the series have `shown` it, as it is
-    `known` from an earlier study, and as it is `counted`."""
+    `known` from an earlier study, and as it is `counted`. Those that are `unseen` are neither."""
 
     def __init__(
         self,
@@ -41,6 +41,9 @@ class Spreads:
             for name in NOT_SHOWN
             if stage.has(name)
         }
+        self.unseen = [
+            name for name in self.shown if self._is_unseen(name) and name not in self.known
+        ]
         self._warn_of_unseen()
         self.counted = {name: self._counted(name) for name in self.shown}
 
@@ -78,15 +81,18 @@ class Spreads:
         widths[is_unseen] = widths.max()
         return np.asarray(widths)
 
+    def _is_unseen(self, name: str) -> bool:
+        zero, count, telling = self._series.rest, len(self._series.levels), self.shown[name]
+        if name in ("repeatability", "reproducibility") and zero is not None and count > 1:
+            telling = np.delete(telling, zero)
+        elif name == "hysteresis" and count > 2:
+            telling = telling[1:-1]
+        return bool(np.isnan(telling).all())
+
     def _warn_of_unseen(self) -> None:
-        zero, count = self._series.rest, len(self._series.levels)
-        for name, widths in self.shown.items():
-            telling = widths
-            if name in ("repeatability", "reproducibility") and zero is not None and count > 1:
-                telling = np.delete(widths, zero)
-            elif name == "hysteresis" and count > 2:
-                telling = widths[1:-1]
-            if np.isnan(telling).all() and name not in self.known:
+        is_mounted_once = len(set(self._series.mountings)) == 1
+        for name in self.unseen:
+            if not (name == "reproducibility" and is_mounted_once):
                 self._stage.warn(
                     f"these points do not show the {name.replace('_', ' ')}, so U lacks it; "
                     f'add {READINGS_THAT_SHOW[name]}, or state a known "{name}"',

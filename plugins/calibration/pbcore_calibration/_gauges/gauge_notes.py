@@ -1,0 +1,127 @@
+"""What is said in words of a gauge's calibration. Its certificate prints all but the advice."""
+
+from collections.abc import Iterator, Mapping
+
+import attrs
+import numpy as np
+
+from pbcore.presentation import Advice, amount
+from pbcore_calibration._common import grouping
+from pbcore_calibration._gauges.comparison import Comparison
+
+_NOISE = 1e-6
+"""A spread below this part of the resolution comes of the arithmetic alone."""
+
+
+@attrs.frozen
+class Notes:
+    """`unit` is the one in which the stage shows pressures."""
+
+    _comparison: Comparison
+    _unit: str
+
+    def all(self, non_linearity: Mapping[str, float]) -> list[str]:
+        return [
+            *map(Advice, self._of_rows()),
+            *self._of_gauge(),
+            *self._of_errors(non_linearity),
+            self._of_spreads(),
+            *map(Advice, self._comparison.spreads.notes()),
+        ]
+
+    def _of_rows(self) -> Iterator[str]:
+        """A customer cannot see the rows. The core lists what was left out by its pressure."""
+        stage, observations = self._comparison.stage, self._comparison.observations
+        yield from grouping.exclusion_notes(stage)
+        if stage.has("select"):
+            yield f"Only the rows taken {observations.state.replace('-', ' ')} are used."
+        left_out = sorted({*range(len(observations.pressures))} - {*observations.used})
+        if remarks := observations.remarks_on(left_out):
+            yield f"Remarks on what was left out: {remarks}"
+        if self._comparison.series.up_is_vacuum:
+            yield (
+                'The order of the readings shows that "up" means more vacuum. In the results, '
+                "rising and falling are those of the pressure."
+            )
+
+    def _of_gauge(self) -> Iterator[str]:
+        observations, span = self._comparison.observations, self._comparison.indicator.span
+        if span:
+            low, high = (self._pressure(end, digits=7) for end in (span.low, span.high))
+            yield f"The gauge's range is {low} to {high}."
+        mountings = dict.fromkeys(self._comparison.series.mountings)
+        facts = {
+            "Pressure medium": observations.medium,
+            "Mounting" if len(mountings) == 1 else "Mountings, in turn": "; ".join(mountings),
+            "Reference level": self._reference_level(),
+        }
+        if stated := [f"{name}: {fact.rstrip('.')}." for name, fact in facts.items() if fact]:
+            yield " ".join(stated)
+        if observations.sensor:
+            yield observations.sensor.note()
+
+    def _reference_level(self) -> str:
+        stage = self._comparison.stage
+        level, heads = stage.option("reference_level"), stage.each(lambda point: point["head"])
+        if not stage.states("head") or np.ptp(heads):
+            return str(level or "")
+        height = amount(abs(heads[0]), "m", shown=stage.units("head")[1], digits=4)
+        place = f"{height} {'below' if heads[0] > 0 else 'above'}" if heads[0] else "the same as"
+        return f"{level + ', ' if level else ''}{place} that of the standard"
+
+    def _of_errors(self, non_linearity: Mapping[str, float]) -> Iterator[str]:
+        comparison = self._comparison
+        stage, indicator = comparison.stage, comparison.indicator
+        if indicator.is_transducer:
+            fitted = "fitted curve" if stage.option("fit") == "quadratic" else "fitted line"
+            line = "nominal line" if indicator.nominal else fitted
+            yield f"Errors are in pressure, against the {line}."
+        if comparison.curve and non_linearity:
+            span = indicator.span
+            width = span.width if span else np.ptp(comparison.means(comparison.pressures))
+            best, ends = (amount(size / width, "1", shown="%") for size in non_linearity.values())
+            yield (
+                f"Non-linearity: {best} of span from the best line, and {ends} from the line "
+                "through the end points."
+            )
+        if comparison.observations.is_log:
+            count = len(comparison.pressures)
+            yield f"The {len(stage.rows)} samples of the log are averaged into {count} readings."
+        if comparison.subtracts_zero:
+            yield "The zero error at the start of each cycle is subtracted from its readings."
+        if stage.has("least_U"):
+            yield f"No U of an error is reported below {stage.option('least_U')}."
+
+    def _of_spreads(self) -> str:
+        names = ["hysteresis", "repeatability", "zero_error"]
+        comparison = self._comparison
+        if len(set(comparison.series.mountings)) > 1 or comparison.stage.has("reproducibility"):
+            names.append("reproducibility")
+        figures = [
+            f"{name.replace('_', ' ').capitalize()}: {self._spread(name)}." for name in names
+        ]
+        return " ".join([f"Resolution: {self._resolution()}.", *figures])
+
+    def _resolution(self) -> str:
+        indicator, is_dial = self._comparison.indicator, self._comparison.stage.has("dial.division")
+        steps = indicator.resolutions() / (2 if is_dial else 1)
+        ends = (
+            amount(step, indicator.unit, shown=indicator.shown, digits=7)
+            for step in (steps.min(), steps.max())
+        )
+        text = " to ".join(dict.fromkeys(ends))
+        return f"the pointer was read to ±{text}" if is_dial else text
+
+    def _spread(self, name: str) -> str:
+        spreads = self._comparison.spreads
+        largest = spreads.counted[name].max()
+        if name in spreads.unseen:
+            return "not determined"
+        if name in spreads.known and spreads.known[name].max() >= largest:
+            return f"{self._pressure(largest)}, from an earlier study"
+        if largest < _NOISE * spreads.counted["resolution"].min():
+            return "none was found"
+        return f"up to {self._pressure(largest)}"
+
+    def _pressure(self, pascals: float, digits: int = 2) -> str:
+        return amount(pascals, "Pa", shown=self._unit, digits=digits)
