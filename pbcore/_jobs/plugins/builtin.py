@@ -3,7 +3,7 @@
 from pbcore._jobs.plugins.hooks import hookimpl
 from pbcore._jobs.stages import certificate_codes
 from pbcore._jobs.stages.task import Task
-from pbcore._jobs.tables import table_codes
+from pbcore._jobs.tables import cell_codes, table_codes
 from pbcore._jobs.tasks.load import LoadTask
 from pbcore._jobs.tasks.pressure import PressureTask
 from pbcore._kernel import codes
@@ -20,7 +20,7 @@ def pbcore_tasks() -> list[type[Task]]:
 
 @hookimpl
 def pbcore_codes() -> list[Code]:
-    modules = (codes, table_codes, certificate_codes)
+    modules = (codes, table_codes, cell_codes, certificate_codes)
     return [own for module in modules for own in vars(module).values() if isinstance(own, Code)]
 
 

@@ -23,15 +23,32 @@ class Percent:
 
 
 class InUnit(float):
-    """A number in a cell whose format shows a unit after it: it holds 300, and shows 300 mg."""
+    """A number whose format shows a unit or a scale: it holds 800, and shows 0.8 g.
 
-    __slots__ = ("unit",)
+    `unit` is whatever words the format adds, and the number is shown divided by `scale`.
+    """
+
+    __slots__ = ("scale", "unit")
     unit: str
+    scale: int
 
     @classmethod
-    def of(cls, number: float, unit: str) -> "InUnit":
+    def of(cls, number: float, unit: str, scale: int = 1) -> "InUnit":
         cell = cls(number)
-        cell.unit = unit
+        cell.unit, cell.scale = unit, scale
+        return cell
+
+
+class RichText(str):
+    """A text of which a font raises a part, as in "m²". `flat` is that text with nothing raised."""
+
+    __slots__ = ("flat",)
+    flat: str
+
+    @classmethod
+    def of(cls, shown: str, flat: str) -> "RichText":
+        cell = cls(shown)
+        cell.flat = flat
         return cell
 
 
@@ -53,8 +70,9 @@ def error_cell(shown: str) -> Broken:
 UNCALCULATED = Broken(
     "=?",
     "the cell holds a formula that was never calculated, so it has no value; open the workbook "
-    "in a spreadsheet program, recalculate it and save it",
+    "in a spreadsheet program, recalculate it (in LibreOffice, with Recalculate Hard) and save it",
 )
+DAMAGED = Broken("???", "the cell's text is missing from the workbook; type it again")
 
 
 def is_blank(cell: Cell) -> bool:

@@ -1,6 +1,7 @@
 """Units that single cells have: from a column of units, or from their number format."""
 
 import functools
+import itertools
 from collections.abc import Iterable
 
 import numpy as np
@@ -23,7 +24,7 @@ def unit_columns(table: Headed, readings: np.ndarray) -> dict[int, int]:
             continue
         written = {cell for cell in table.cells(source, readings) if not words.is_nothing(cell)}
         units = {unit for cell in written if (unit := bare_unit(cell))}
-        fitting = [c for c in table.numeric if any(_fits(table, c, unit) for unit in units)]
+        fitting = [c for c in table.numeric if any(fits_column(table, c, unit) for unit in units)]
         before = [column for column in reversed(fitting) if previous < column < source]
         if served := before or [column for column in fitting if column > source]:
             nearest, *others = served
@@ -34,7 +35,7 @@ def unit_columns(table: Headed, readings: np.ndarray) -> dict[int, int]:
     return sources
 
 
-def _fits(table: Headed, column: int, unit: str) -> bool:
+def fits_column(table: Headed, column: int, unit: str) -> bool:
     heading = table.headings[column]
     if heading.spread == "k":
         return False
@@ -66,13 +67,12 @@ def units_of_cells(
 ) -> list[str | None]:
     """The unit of each cell, or nothing if all have the heading's. `beside` is a column `unit`."""
     common = table.headings[column].unit
+    units: Iterable[str | None] = itertools.repeat(common)
     if beside is not None:
         unit_of = functools.cache(lambda cell: bare_unit(cell) or words.text_of(cell))
-        return [common if words.is_nothing(cell) else unit_of(cell) for cell in beside]
-    if table.grid.separator:  # A text file has no formats.
+        units = (common if words.is_nothing(cell) else unit_of(cell) for cell in beside)
+    elif table.grid.separator or InUnit not in map(type, cells):  # A text file has no formats.
         return []
-    shown = {cell.unit for cell in cells if isinstance(cell, InUnit)}
-    own = {unit for unit in shown if unit != common and _fits(table, column, unit)}
-    if not own:
-        return []
-    return [c.unit if isinstance(c, InUnit) and c.unit in own else common for c in cells]
+    return [
+        c.unit if isinstance(c, InUnit) else unit for c, unit in zip(cells, units, strict=False)
+    ]

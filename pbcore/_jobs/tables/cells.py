@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pbcore._jobs.tables.cell_codes import ASSUMED_DECIMAL_MARK
 from pbcore._jobs.tables.cell_kinds import Percent
+from pbcore._jobs.tables.footnotes import may_be_footnote
 from pbcore._jobs.tables.grid import BLOCK_ROWS, Cells
 from pbcore._jobs.tables.schema import REMARKS
 from pbcore._jobs.tables.words import blank_cell, broken_cell, is_error, is_nothing
@@ -118,6 +120,10 @@ class NumberReader:
             return bounded(cell), ""
         if not isinstance(cell, str):
             raise UnfitError(f"found {quoted(cell)}; a number is needed, so format the cell as one")
+        if not cell.isascii() and may_be_footnote(cell):
+            raise UnfitError(
+                f"{quoted(cell)} may have the mark of a footnote; write a plain number"
+            )
         is_spread = key.endswith((" U", " u"))
         numeral, unit = split_numeral(_PLUS_MINUS.sub("", cell) if is_spread else cell)
         if self._sheet.decimal or not numeral.either_way:
@@ -131,7 +137,7 @@ class NumberReader:
             return "."
         if not marks and numeral.mark == "," and self._sheet.separator == ";":
             message = 'its commas are read as decimal marks; state decimal = "," to confirm this'
-            self._findings.warn(Place(self._sheet.name), message)
+            self._findings.warn(Place(self._sheet.name), message, ASSUMED_DECIMAL_MARK)
             return ","
         if marks == {numeral.mark}:
             return numeral.mark

@@ -13,6 +13,7 @@ from pbcore._jobs.tables.cell_kinds import (
     Broken,
     Cell,
 )
+from pbcore._jobs.tables.marks import Mark
 from pbcore._kernel import limits
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError
@@ -71,6 +72,13 @@ class Cells:
             text in block if isinstance(block, str) else any(text in c for c in _texts(block))
             for block in self._blocks
         )
+
+    def texts(self, test: Callable[[str], object]) -> Iterator[tuple[int, str]]:
+        """The texts that pass a test, by index. It must pass any text that holds one of them."""
+        for start, block in zip(self._starts, self._blocks, strict=False):
+            if test(block if isinstance(block, str) else packed(_texts(block))):
+                cells = enumerate(_unpacked(block), start)
+                yield from ((i, cell) for i, cell in cells if isinstance(cell, str) and test(cell))
 
     def shapes(self) -> "Cells":
         """The cells with 1 for each digit of their text, so that a log's are nearly all equal."""
@@ -154,6 +162,7 @@ class Grid:
     """How many cells each row of a text file has, blank ones included."""
     beyond: Cells | None = None
     """The column of a text file just outside the job's range, into which a cell may spill."""
+    marks: Sequence[Mark] = ()
 
     def row(self, index: int) -> dict[int, Cell]:
         """The filled cells of a row, from left to right."""
@@ -172,6 +181,24 @@ class Grid:
         for column in columns:
             filled |= self.columns[column].beginnings != BLANK
         return filled
+
+    def texts(self, column: int, test: Callable[[str], object]) -> Iterator[tuple[int, str]]:
+        """As `Cells.texts`, with the merged cells that reach into the column."""
+        yield from self.columns[column].texts(test)
+        for (index, covered), cell in self.spans.items():
+            if covered == column and isinstance(cell, str) and test(cell):
+                yield index, cell
+
+    def with_cells(self, changes: Mapping[tuple[int, int], Cell]) -> "Grid":
+        """The grid with other cells at these indices and columns."""
+        changed = {column: list(self.columns[column]) for column in {c for _, c in changes}}
+        for (index, column), cell in changes.items():
+            changed[column][index] = "" if (index, column) in self.spans else cell
+        return attrs.evolve(
+            self,
+            columns={**self.columns, **{c: Cells.of(cells) for c, cells in changed.items()}},
+            spans={place: changes.get(place, cell) for place, cell in self.spans.items()},
+        )
 
     def up_to(self, right: int) -> "Grid":
         """A text file's grid without the columns to the right of this one."""

@@ -16,6 +16,7 @@ from pbcore._jobs.tables.schema import NO_UNIT, REMARKS, Schema
 from pbcore._jobs.tables.subheadings import names_series, units_in
 from pbcore._jobs.tables.table_file import TableFile
 from pbcore._jobs.tables.words import is_unit, text_of
+from pbcore._jobs.tables.written_cells import Rewritten, rewritten_cells
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import Place, UnfitError, listed, quoted
@@ -38,6 +39,7 @@ class Headed:
     headings: Mapping[int, Heading]
     ignored: frozenset[int]
     doubts: RowDoubts
+    rewritten: Mapping[tuple[int, int], Rewritten] = attrs.Factory(dict)
 
     @property
     def schema(self) -> Schema:
@@ -124,7 +126,9 @@ def settle_headings(
     table = Headed(name, grid, wanted, vocabulary, findings, top, start, headings, ignored, doubts)
     if not table.read:
         raise UnfitError(f'"{name}" has no column left to read; check "columns" and "ignore"')
-    return _with_subheadings(table)
+    rewritten = rewritten_cells(grid, start, headings, vocabulary.schema)
+    grid = grid.with_cells({place: change.cell for place, change in rewritten.items()})
+    return _with_subheadings(attrs.evolve(table, grid=grid, rewritten=rewritten))
 
 
 def _in_full(heading: Heading) -> Heading:

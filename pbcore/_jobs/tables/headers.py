@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 import attrs
 
 from pbcore._jobs.tables.cell_kinds import Cell
+from pbcore._jobs.tables.footnotes import without_footnotes
 from pbcore._jobs.tables.schema import READING, REMARKS, SPREADS, Schema
 from pbcore._jobs.tables.words import is_number, is_unit, numeric_form, text_of
 from pbcore._kernel.classes import frozen
@@ -94,7 +95,18 @@ class Vocabulary:
         self._heading = functools.lru_cache(maxsize=4096)(self._match)
 
     def heading(self, cell: Cell) -> Heading:
-        return self._heading(" ".join(plain_text(text_of(cell)[:300]).split()))
+        text = text_of(cell)[:300]
+        whole, bare = (
+            self._heading(" ".join(plain_text(each).split()))
+            for each in (text, without_footnotes(text))
+        )
+        if bare is whole:
+            return whole
+        # The job may know the column by a name with its mark, which is no part of a unit or a k.
+        meant = whole if whole.is_read and not bare.piece else bare
+        coverage = meant.coverage if bare.coverage is None else bare.coverage
+        unit = bare.unit if bare.is_read or is_unit(bare.unit or "?") else meant.unit
+        return attrs.evolve(meant, text=whole.text, name=whole.name, unit=unit, coverage=coverage)
 
     def target(self, text: str) -> Heading:
         """What the job maps a heading to, such as "reading [bar]". Its key is None if unknown."""
@@ -208,7 +220,7 @@ def split_coverage(text: str) -> tuple[str, float | None]:
 
 def _compact(name: str) -> str:
     """Unlike `folded`, this keeps signs such as arrows, by which series may differ."""
-    return re.sub(r"[\s._]+", "", plain_text(name).casefold())
+    return re.sub(r"[\s._^]+", "", plain_text(name).casefold())
 
 
 def _spelling(piece: str) -> str:
@@ -229,7 +241,7 @@ def bare_unit(cell: Cell) -> str | None:
     if cell in ("-", "[-]", "(-)"):
         return ""
     if cell[:1] + cell[-1:] in ("[]", "()"):
-        return cell[1:-1].strip()
+        return None if re.fullmatch(r".[-+−]?\d*[-+−.,]\d+.", cell) else cell[1:-1].strip()
     text = cell.removeprefix("in ")
     is_amount = is_number(text) and not re.match(r"1 ?/", text)  # "1 bar" parses as a unit too.
     return text if is_unit(text) and not is_amount else None

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from pbcore._jobs.tables.addresses import Area
+from pbcore._jobs.tables.cell_doubts import doubt_cells
+from pbcore._jobs.tables.cell_formats import as_formatted
 from pbcore._jobs.tables.cell_units import unit_columns
 from pbcore._jobs.tables.columns import Column, gather_columns
 from pbcore._jobs.tables.direction_labels import direction_column, direction_labels
@@ -58,6 +60,8 @@ def lay_out(
         check_surroundings(table, rows, directions)
         table = filled_down(table, rows.readings)
         sources = unit_columns(table, rows.readings)
+        doubt_cells(table, rows.readings, sources.values())
+        table = as_formatted(table, rows.readings, sources)
         if not table.schema.reads_on:
             check_spare_columns(table, rows.readings, sources.values())
         columns = gather_columns(table, rows.readings, sources)

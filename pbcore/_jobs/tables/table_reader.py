@@ -10,7 +10,6 @@ from pbcore._jobs.files.foreign_tables import TableReader, TableRequest
 from pbcore._jobs.files.reader import File, Reader, decode
 from pbcore._jobs.tables import delimited, words, workbooks
 from pbcore._jobs.tables.addresses import Area
-from pbcore._jobs.tables.books.book import Tab
 from pbcore._jobs.tables.books.foreign import foreign_tab
 from pbcore._jobs.tables.columns import Column
 from pbcore._jobs.tables.grid import Grid
@@ -21,11 +20,12 @@ from pbcore._jobs.tables.ignored_rows import IgnoredRows
 from pbcore._jobs.tables.layout import lay_out
 from pbcore._jobs.tables.row_doubts import RowDoubts
 from pbcore._jobs.tables.schema import Schema
+from pbcore._jobs.tables.sheet_choice import SheetChoice
 from pbcore._jobs.tables.table_file import TableFile
 from pbcore._kernel import limits
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.findings import Findings
-from pbcore._kernel.mistakes import Place, UnfitError, WaitingError, listed, unknown
+from pbcore._kernel.mistakes import Place, UnfitError, WaitingError
 
 
 @frozen
@@ -121,12 +121,10 @@ def _read_grid(
         if text is not None:
             return file.name, "", _read_text(text, wanted.range, fitness)
         tabs = workbooks.read_tabs(file)
-        choice = _Choice(file.name, tabs, lambda tab: fitness(workbooks.first_rows(tab, area)))
-        tab = (
-            choice.named(wanted.sheet, findings)
-            if wanted.sheet is not None
-            else choice.only(findings)
+        choice = SheetChoice(
+            file.name, tabs, lambda tab: fitness(workbooks.first_rows(tab, area)), findings
         )
+        tab = choice.only() if wanted.sheet is None else choice.named(wanted.sheet)
         name = f'{file.name}, sheet "{tab.name}"' if len(tabs) > 1 or wanted.sheet else file.name
         return name, tab.name, workbooks.read_grid(tab, area)
     except UnfitError as error:
@@ -154,68 +152,3 @@ def _fit_without_headings(grid: Grid, wanted: TableFile, vocabulary: Vocabulary)
         if has_numbers and keys.keys() <= row.keys():
             score += 1.9 if len(row) == len({*keys, *numeric}) else 1.0
     return score / max(len(indices), 1)
-
-
-@frozen
-class _Choice:
-    """The choice of a sheet. A hidden one is read only if the job names it."""
-
-    file: str
-    tabs: list[Tab]
-    fitness: Callable[[Tab], float]
-
-    @property
-    def _visible(self) -> list[Tab]:
-        return [tab for tab in self.tabs if not tab.hidden]
-
-    def named(self, sheet: str | int, findings: Findings) -> Tab:
-        if isinstance(sheet, int) and sheet > 0 and (tab := self._numbered(sheet, findings)):
-            return tab
-        for tab in self.tabs:
-            if tab.name.strip().casefold() == str(sheet).strip().casefold():
-                return tab
-        names = [tab.name + " (hidden)" * tab.hidden for tab in self.tabs]
-        raise UnfitError(unknown("sheet", sheet, names, "The workbook has"))
-
-    def _numbered(self, number: int, findings: Findings) -> Tab | None:
-        """A number counts the tabs that the user sees, or else all if only that finds a table."""
-        seen = self._visible[number - 1 : number]
-        counted = [tab for tab in self.tabs[number - 1 : number] if not tab.hidden]
-        if seen == counted or not (seen and counted):
-            return next(iter(seen or counted), None)
-        fitting = [tab for tab in seen + counted if self.fitness(tab)] or seen
-        if len(fitting) > 1:
-            findings.warn(
-                Place(self.file),
-                f'sheet {number} is taken to be "{seen[0].name}", but with the hidden sheets it '
-                f'would be "{counted[0].name}"; give the sheet by its name',
-            )
-        return fitting[0]
-
-    def only(self, findings: Findings) -> Tab:
-        if len(self.tabs) == len(self._visible) == 1:
-            return self.tabs[0]
-        scores = {tab.name: self.fitness(tab) for tab in self.tabs}
-        # A cover sheet may have a key's name among its particulars.
-        least = 0.9 if any(scores[tab.name] >= 0.9 for tab in self._visible) else 0.01
-        fitting = [tab for tab in self._visible if scores[tab.name] >= least]
-        hidden = [tab.name for tab in self.tabs if tab.hidden and scores[tab.name] >= least]
-        example = f'as in {{ file = "{self.file}", sheet = "{{}}" }}'
-        if len(fitting) > 1:
-            raise UnfitError(
-                f"several sheets could be meant ({listed(tab.name for tab in fitting)}); choose "
-                f"one, {example.replace('{}', fitting[0].name)}"
-            )
-        if hidden and not fitting:
-            raise UnfitError(
-                f"only a hidden sheet has known headings ({listed(hidden)}); map the headings of "
-                f'the visible one with "columns", or name the hidden one, '
-                f"{example.replace('{}', hidden[0])}"
-            )
-        if not self._visible:
-            raise UnfitError("the workbook has no visible sheet; save it again as xlsx")
-        chosen = (fitting or self._visible)[0]
-        if hidden:
-            message = f'sheet "{chosen.name}" is read, and not the hidden {listed(hidden)}'
-            findings.warn(Place(self.file), f'{message}; "sheet" silences this')
-        return chosen

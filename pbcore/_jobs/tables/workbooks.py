@@ -5,6 +5,7 @@ import bisect
 import itertools
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from xml.parsers.expat import ExpatError
 
 import attrs
 import numpy as np
@@ -14,11 +15,14 @@ from pbcore._jobs.tables.addresses import Area
 from pbcore._jobs.tables.books.book import Found, Tab
 from pbcore._jobs.tables.cell_kinds import Broken, Cell
 from pbcore._jobs.tables.grid import Cells, Grid, check_size
+from pbcore._jobs.tables.marks import Mark
 from pbcore._kernel import limits
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError, quoted
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_TELLING = ("BadZipFile", "XLRDError")
+"""Errors whose words tell a user something. Their modules load only on need."""
 
 
 def is_workbook(file: File) -> bool:
@@ -48,7 +52,7 @@ def first_rows(tab: Tab, area: Area) -> Grid:
 
     def contents() -> Iterator[Found]:
         for found in tab.contents():
-            if isinstance(found, Area) or found[0] < area.top or found[1] < area.left:
+            if not isinstance(found, tuple) or found[0] < area.top or found[1] < area.left:
                 continue
             rows.add(found[0])
             if len(rows) > limits.HEADING_ROWS:
@@ -68,8 +72,10 @@ def _refusing_damage() -> Iterator[None]:
     except (UnfitError, MemoryError):
         raise
     except Exception as error:  # A damaged file can fail in any way, in any of the parsers.
+        says_why = isinstance(error, ValueError | ExpatError) or type(error).__name__ in _TELLING
+        cause = str(error) if says_why and str(error) else "a part of it is damaged or missing"
         raise UnfitError(
-            f"cannot read the workbook ({error}); save it again as xlsx, without a password"
+            f"cannot read the workbook ({cause}); save it again as xlsx, without a password"
         ) from None
 
 
@@ -100,9 +106,12 @@ class _Filled:
 def _grid(contents: Iterable[Found], area: Area) -> Grid:
     filled: dict[int, _Filled] = {}
     merged: list[Area] = []
+    marks: list[Mark] = []
     for found in contents:
         if isinstance(found, Area):
             merged.append(found)
+        elif isinstance(found, Mark):
+            marks.append(found)
         elif found[0] <= area.bottom and found[1] <= area.right:
             if found[1] not in filled:
                 filled[found[1]] = _Filled()
@@ -122,7 +131,10 @@ def _grid(contents: Iterable[Found], area: Area) -> Grid:
         cells[np.searchsorted(rows, own.rows)] = own.cells
         columns[column] = cells.tolist()
     spans = _spread(shown, rows, columns)
-    return Grid(rows, {column: Cells.of(cells) for column, cells in columns.items()}, spans)
+    # A mark on a merged cell is on all of it.
+    whole = {Area(span.top, span.left, span.top, span.left): span for span in shown}
+    marks = [Mark(whole[mark.area], mark.sign) if mark.area in whole else mark for mark in marks]
+    return Grid(rows, {c: Cells.of(cells) for c, cells in columns.items()}, spans, marks=marks)
 
 
 def _spread(

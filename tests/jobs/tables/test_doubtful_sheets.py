@@ -188,7 +188,8 @@ def test_a_unit_in_a_number_format(tmp_path, kind, code, total):
 
 def test_a_unit_that_an_ods_cell_shows():
     assert _as_shown(300.0, "300,0 mg").unit == "mg"
-    assert type(_as_shown(300.0, "0.3 kg")) is float
+    assert (_as_shown(300.0, "0.3 kg").unit, _as_shown(300.0, "0.3 kg").scale) == ("kg", 1000)
+    assert _as_shown(300.0, "+3.00E+02 mg").unit == "mg"
 
 
 @pytest.mark.parametrize("mark", [";", ",", "\t"])

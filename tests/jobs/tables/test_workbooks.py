@@ -2,7 +2,6 @@
 
 import datetime
 import json
-import zipfile
 
 import openpyxl
 import pytest
@@ -132,15 +131,10 @@ def test_blanks_and_calculated_formulas_beside_an_unrelated_error(tmp_path, kind
     assert kilograms(sheet_job(tmp_path, BALANCE, rows, kind=kind)) == approx([1, 2, 4.005])
 
 
-def test_a_zero_that_a_spreadsheet_calculated_is_a_zero(tmp_path):
-    save(tmp_path / "script.xlsx", [HEAD, ["a", Formula("5-5")]])
-    with (
-        zipfile.ZipFile(tmp_path / "script.xlsx") as old,
-        zipfile.ZipFile(tmp_path / "t.xlsx", "w") as new,
-    ):
-        for name in old.namelist():
-            new.writestr(name, old.read(name).replace(b' fullCalcOnLoad="1"', b""))
-    assert kilograms(lab_job(tmp_path, BALANCE + 'points = "t.xlsx"')) == approx([1])
+@each_workbook
+def test_a_zero_that_a_spreadsheet_calculated_is_a_zero(tmp_path, kind):
+    built = sheet_job(tmp_path, BALANCE, [HEAD, ["a", Formula("5-5", 0)]], kind=kind)
+    assert kilograms(built) == approx([1])
 
 
 @pytest.mark.parametrize("epoch", [datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1)])

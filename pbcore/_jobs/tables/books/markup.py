@@ -6,6 +6,8 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 _CHUNK_BYTES = 2**16
+_CONTROLS = bytes(set(range(1, 32)) - set(b"\t\n\r"))
+_AS_SPACES = bytes.maketrans(_CONTROLS, b" " * len(_CONTROLS))
 
 
 def local(name: str) -> str:
@@ -17,8 +19,16 @@ def attributes(element: Element) -> dict[str, str]:
     return {local(name): value for name, value in element.items()}
 
 
+def whole_number(text: str | None, otherwise: int = 0) -> int:
+    """An attribute's number. Scripts leave some empty."""
+    return int(text) if text and text.strip().isdecimal() else otherwise
+
+
 def elements(archive: zipfile.ZipFile, member: str | None, *names: str) -> Iterator[Element]:
-    """Each whole element of these names. Its tags are `local`, and it is emptied after its turn."""
+    """Each whole element of these names. Its tags are `local`, and it is emptied after its turn.
+
+    A fault in the XML is raised only after all that comes before it.
+    """
     if member is None:
         return
     builder, whole = TreeBuilder(), list[Element]()
@@ -37,12 +47,24 @@ def elements(archive: zipfile.ZipFile, member: str | None, *names: str) -> Itera
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = builder.start, end
     parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, refuse_entity
-    with archive.open(member) as stream:
-        chunk = b" "
-        while chunk:
-            chunk = stream.read(_CHUNK_BYTES)
+    for chunk in _chunks(archive, member):
+        try:
             parser.Parse(chunk, not chunk)
-            for element in whole:
-                yield element
-                element.clear()
-            whole.clear()
+        except expat.ExpatError:
+            yield from whole
+            raise
+        for element in whole:
+            yield element
+            element.clear()
+        whole.clear()
+
+
+def _chunks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
+    """The last is empty. Scripts write spaces before the XML, and control characters in it."""
+    with archive.open(member) as stream:
+        chunk = stream.read(_CHUNK_BYTES).lstrip()
+        is_utf_16 = b"\0" in chunk[:4]
+        while chunk:
+            yield chunk if is_utf_16 else chunk.translate(_AS_SPACES)
+            chunk = stream.read(_CHUNK_BYTES)
+    yield b""

@@ -1,111 +1,184 @@
 """OpenDocument spreadsheets."""
 
+import bisect
+import contextlib
 import datetime
-import functools
 import re
 import zipfile
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
+from xml.parsers.expat import ExpatError
 
 from pbcore._jobs.tables.addresses import Area
+from pbcore._jobs.tables.books import ods_styles
 from pbcore._jobs.tables.books.book import Found, Tab
-from pbcore._jobs.tables.books.markup import attributes, elements, local
+from pbcore._jobs.tables.books.markup import attributes, elements, local, whole_number
+from pbcore._jobs.tables.books.ods_styles import OdsStyles
+from pbcore._jobs.tables.books.styles import Font, Runs, Style
 from pbcore._jobs.tables.cell_kinds import UNCALCULATED, Cell, InUnit, Percent, error_cell
 from pbcore._jobs.tables.grid import check_size
+from pbcore._jobs.tables.marks import Mark, Sign
 from pbcore._jobs.tables.words import is_error, is_unit, rough_number
 from pbcore._kernel import limits
 from pbcore._kernel.classes import frozen
 
+_LINES = ("table-row", "table-column")
+_GROUPS = ("table-row-group", "table-column-group")
+_SHOWN = re.compile(r"[±+(]?\s*[-−]?([\d.,\s]*\d)([eE][-+]?\d+)?\s*([^\d\s.,].*?)\)?")
+
 
 @frozen
-class _Run:
+class _Repeated:
     """One element may stand for a million equal cells. Each spans `height` rows and `width`."""
 
     columns: range
-    cell: Cell
+    value: Cell | Runs
+    style: Style
+    is_formula: bool
     height: int
     width: int
 
 
 def ods_tabs(archive: zipfile.ZipFile) -> list[Tab]:
-    tabs, hiding_styles = [], set()
-    rows: list[tuple[range, list[_Run]]] = []
-    next_row = 1
-    for element in elements(archive, "content.xml", "style", "table-row", "table"):
-        own = attributes(element)
-        if element.tag == "table-row":
-            count = int(own.get("number-rows-repeated", 1))
-            if runs := list(_runs(element)):
-                rows.append((range(next_row, next_row + count), runs))
-            next_row += count
+    styles, tabs = OdsStyles(), []
+    if "styles.xml" in archive.namelist():
+        with contextlib.suppress(ExpatError):  # The pages' styles come last, and are not needed.
+            for element in elements(archive, "styles.xml", *ods_styles.TAGS, "styles"):
+                if element.tag == "styles":
+                    break
+                styles.add(element)
+    sheet = _Sheet(styles)
+    for element in elements(archive, "content.xml", *ods_styles.TAGS, *_LINES, *_GROUPS, "table"):
+        if element.tag in ods_styles.TAGS:
+            styles.add(element)
         elif element.tag == "table":
-            hidden = own.get("style-name", "") in hiding_styles or own.get("display") == "false"
-            tabs.append(Tab(own.get("name", ""), hidden, functools.partial(_contents, rows)))
-            rows, next_row = [], 1
-        elif any(attributes(child).get("display") == "false" for child in element):
-            hiding_styles.add(own.get("name"))
+            settings = attributes(element)
+            tabs.append(Tab(settings.get("name", ""), sheet.hides(settings), sheet.contents))
+            sheet = _Sheet(styles)
+        else:
+            sheet.add(element)
     return tabs
 
 
-def _runs(row: Element) -> Iterator[_Run]:
-    column = 0
-    for element in row:
-        own = attributes(element)
-        count = int(own.get("number-columns-repeated", 1))
-        if (cell := _cell(element, own)) != "":
-            spans = (int(own.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
-            yield _Run(range(column, column + count), cell, *spans)
-        column += count
+class _Sheet:
+    def __init__(self, styles: OdsStyles) -> None:
+        self._styles = styles
+        self._rows: list[tuple[range, list[_Repeated]]] = []
+        self._marks: list[Mark] = []
+        self._column_styles: list[tuple[int, str]] = []
+        self._next = {"row": 1, "column": 0}
+        self._starts: dict[Element, int] = {}
 
+    def add(self, element: Element) -> None:
+        """A row or a column, or a group of them, which comes after its members."""
+        settings, way = attributes(element), element.tag.split("-")[1]
+        start = self._next[way]
+        if element.tag in _GROUPS:
+            start = min((self._starts.get(each, start) for each in element.iter()), default=start)
+        else:
+            self._next[way] += whole_number(settings.get(f"number-{way}s-repeated"), 1)
+        self._starts[element], stop = start, self._next[way]
+        if self.hides(settings):
+            hidden = Mark.hidden_rows if way == "row" else Mark.hidden_columns
+            self._marks.append(hidden(start, stop - 1))
+        style = settings.get("default-cell-style-name", "")
+        if element.tag == "table-column":
+            self._column_styles.append((start, style))
+        elif element.tag == "table-row" and (cells := list(self._cells(element, style))):
+            self._rows.append((range(start, stop), cells))
 
-def _contents(rows: list[tuple[range, list[_Run]]]) -> Iterator[Found]:
-    cells = sum(len(numbers) * len(run.columns) for numbers, runs in rows for run in runs)
-    if cells > limits.CELLS:
-        check_size(cells, 1)
-    for numbers, runs in rows:
-        for row in numbers:
-            for run in runs:
-                for column in run.columns:
-                    yield row, column, run.cell
-                    if run.height > 1 or run.width > 1:
-                        yield Area(row, column, row + run.height - 1, column + run.width - 1)
+    def hides(self, settings: dict[str, str]) -> bool:
+        return (
+            settings.get("display") == "false"
+            or settings.get("visibility") in ("collapse", "filter")
+            or self._styles.hides(settings.get("style-name", ""))
+        )
 
+    def contents(self) -> Iterator[Found]:
+        count = sum(len(rows) * len(each.columns) for rows, cells in self._rows for each in cells)
+        if count > limits.CELLS:
+            check_size(count, 1)
+        for rows, cells in self._rows:
+            for row, cell, column in ((r, c, n) for r in rows for c in cells for n in c.columns):
+                yield from cell.style.show(row, column, cell.value)
+                if cell.is_formula and cell.value == 0:
+                    yield Mark.on_cell(row, column, Sign.FORMULA_ZERO)
+                if cell.height > 1 or cell.width > 1:
+                    yield Area(row, column, row + cell.height - 1, column + cell.width - 1)
+        yield from self._marks
 
-def _cell(element: Element, own: dict[str, str]) -> Cell:
-    paragraphs = [_text(child) for child in element if child.tag == "p"]
-    text = "\n".join(paragraphs).strip()
-    # LibreOffice adds a second value-type, which alone tells of an error.
-    kinds = {value for name, value in element.items() if local(name) == "value-type"}
-    if "error" in kinds or ("formula" in own and is_error(text)):
-        return error_cell(text or "#N/A")
-    if "formula" in own and not paragraphs and "string" not in kinds:
-        if own["formula"].endswith('=""'):
-            return ""
-        if not kinds or own.get("value") in ("0", "0.0"):
-            return UNCALCULATED
-    if "value" in own and "string" not in kinds:
-        number = float(own["value"])
-        return Percent(number) if "percentage" in kinds else _as_shown(number, text)
-    if "boolean-value" in own:
-        return own["boolean-value"].lower() == "true"
-    if "date-value" in own:
-        moment = datetime.datetime.fromisoformat(own["date-value"])
-        return moment if moment.time() != datetime.time() else moment.date()
-    return own.get("string-value", "").strip() or text or own.get("time-value", "")
+    def _cells(self, row: Element, row_style: str) -> Iterator[_Repeated]:
+        stop = 0
+        for element in row:
+            settings = attributes(element)
+            start, stop = stop, stop + whole_number(settings.get("number-columns-repeated"), 1)
+            spans = [
+                whole_number(settings.get(f"number-{w}-spanned"), 1) for w in ("rows", "columns")
+            ]
+            for columns, column_style in self._by_style(start, stop):
+                style = self._styles.of_cell(
+                    settings.get("style-name") or row_style or column_style
+                )
+                if (value := self._value(element, settings, style)) == "":
+                    break
+                yield _Repeated(columns, value, style, "formula" in settings, *spans)
+
+    def _by_style(self, start: int, stop: int) -> Iterator[tuple[range, str]]:
+        """Equal cells side by side may still take different styles from their columns."""
+        styles = self._column_styles
+        while start < stop:
+            after = bisect.bisect_right(styles, start, key=lambda pair: pair[0])
+            end = min(styles[after][0], stop) if after < len(styles) else stop
+            yield range(start, end), styles[after - 1][1] if after else ""
+            start = end
+
+    def _value(self, element: Element, settings: dict[str, str], style: Style) -> Cell | Runs:
+        paragraphs = [list(self._runs(child, style.font)) for child in element if child.tag == "p"]
+        runs: Runs = [run for each in paragraphs for run in [("\n", None), *each]][1:]
+        text = "".join(text for text, _ in runs).strip()
+        # LibreOffice adds a second value-type, which alone tells of an error.
+        kinds = {value for name, value in element.items() if local(name) == "value-type"}
+        if "error" in kinds or ("formula" in settings and is_error(text)):
+            return error_cell(text or "#N/A")
+        if "formula" in settings and not paragraphs and "string" not in kinds:
+            if settings["formula"].endswith('=""'):
+                return ""
+            if not kinds or settings.get("value") in ("0", "0.0"):
+                return UNCALCULATED
+        with contextlib.suppress(ValueError):  # Then the text that it shows is all there is.
+            if "value" in settings and "string" not in kinds:
+                number = float(settings["value"])
+                if "percentage" in kinds:
+                    return Percent(number)
+                return number if style.number_format else _as_shown(number, text)
+            if "boolean-value" in settings:
+                return settings["boolean-value"].lower() == "true"
+            if "date-value" in settings:
+                moment = datetime.datetime.fromisoformat(settings["date-value"])
+                return moment if moment.time() != datetime.time() else moment.date()
+        if any(font not in (None, style.font) for _, font in runs):
+            return runs
+        return settings.get("string-value", "").strip() or text or settings.get("time-value", "")
+
+    def _runs(self, element: Element, font: Font) -> Iterator[tuple[str, Font]]:
+        if element.tag == "span":
+            font = self._styles.font(attributes(element).get("style-name", ""), font)
+        yield " " if element.tag in ("s", "tab", "line-break") else element.text or "", font
+        for child in element:
+            yield from self._runs(child, font)
+            yield child.tail or "", font
 
 
 def _as_shown(number: float, text: str) -> float:
-    """With the unit that the cell shows after it, unless its format scales the number too."""
-    shown = re.fullmatch(r"±?\s*([-−]?[\d.,\s]*\d)\s*([^\d\s.,].*)", text)
-    if shown is None or not is_unit(shown[2]):
+    """With the unit that a cell shows, where a script has written no style to say so."""
+    shown = _SHOWN.fullmatch(text)
+    if shown is None or not is_unit(shown[3]):
         return number
-    ungrouped = re.sub(r"\D", "", shown[1])
-    readings = (abs(rough_number(shown[1])), float(ungrouped))
-    is_same = any(abs(reading - abs(number)) <= 0.5 for reading in readings)
-    return InUnit.of(number, shown[2]) if is_same else number
-
-
-def _text(element: Element) -> str:
-    if element.tag in ("s", "tab", "line-break"):
-        return " "
-    return (element.text or "") + "".join(_text(child) + (child.tail or "") for child in element)
+    decimal = rough_number(shown[1] + (shown[2] or ""))
+    step = 10.0 ** (int((shown[2] or "e0")[1:4]) - len(re.split("[.,]", shown[1] + ".")[1]))
+    for scale in (1, 1000, 1000**2):
+        if abs(decimal - abs(number) / scale) <= 0.51 * step:
+            is_grouped = scale > 1 and float(re.sub(r"\D", "", shown[1])) == abs(number)
+            # 1.500 for 1500 may be scaled or grouped, so the unit cannot be relied on.
+            return InUnit.of(number, text) if is_grouped else InUnit.of(number, shown[3], scale)
+    return InUnit.of(number, text)

@@ -23,6 +23,14 @@ class Package:
         usual = f"xl/{relation}{posixpath.splitext(self.workbook)[1]}"
         return self._names.get(self._parts.get(relation, usual).lower())
 
+    def sheet(self, relation: str) -> str:
+        if (part := self.part(relation)) is None:
+            raise ValueError("a sheet is missing")
+        return part
+
+    def is_chart(self, relation: str) -> bool:
+        return "chartsheets/" in self._parts.get(relation, "")
+
     def _related(self, part: str) -> dict[str, str]:
         folder, name = posixpath.split(part)
         listing = self._names[posixpath.join(folder, "_rels", f"{name}.rels").lower()]

@@ -10,10 +10,12 @@ import xlrd
 import xlrd.compdoc
 
 from pbcore._jobs.tables.addresses import Area
-from pbcore._jobs.tables.books.book import ERRORS, Found, NumberFormats, Tab
+from pbcore._jobs.tables.books.book import ERRORS, LEAST_CHARACTERS, LEAST_POINTS, Found, Tab
+from pbcore._jobs.tables.books.styles import PLAIN, Font, Runs, excel_styles, runs_from
+from pbcore._jobs.tables.books.xls_records import Records
 from pbcore._jobs.tables.cell_kinds import UNCALCULATED, Cell, error_cell
+from pbcore._jobs.tables.marks import Mark, Sign
 
-_FORMULA, _SHEET = 0x06, 0x85
 _EMPTY_TEXT = b"\x03\0\0\0\0\0\xff\xff"
 _CALCULATE_ON_LOAD = 0x02
 _EMPTY_TEXT_TOKENS = (b"\x17\0\0", b"\x17\0\x01")
@@ -21,46 +23,76 @@ _EMPTY_TEXT_TOKENS = (b"\x17\0\0", b"\x17\0\x01")
 
 class XlsBook:
     def __init__(self, content: bytes) -> None:
-        self._book: Any = xlrd.open_workbook(
-            file_contents=content,
+        document = xlrd.compdoc.CompDoc(content, io.StringIO(), ignore_workbook_corruption=True)
+        stream = document.get_named_stream("Workbook") or document.get_named_stream("Book")
+        if not stream:
+            raise ValueError("it has a password, or is no workbook")
+        records = Records(stream)
+        book = self._book = xlrd.open_workbook(
+            file_contents=bytes(records.mended),
             logfile=io.StringIO(),
             formatting_info=True,
             on_demand=True,
             ragged_rows=True,
-            ignore_workbook_corruption=True,
         )
-        self._formats = NumberFormats(
-            [style.format_key for style in self._book.xf_list],
-            {key: own.format_str for key, own in self._book.format_map.items() if own.format_str},
-            bool(self._book.datemode),
+        self._fonts = {
+            number: Font(bool(font.struck_out), font.escapement == 1)
+            for number, font in enumerate(book.font_list)
+        }
+        self._styles = excel_styles(
+            [(style.font_index, style.format_key) for style in book.xf_list],
+            self._fonts,
+            {key: each.format_str for key, each in book.format_map.items() if each.format_str},
+            bool(book.datemode),
         )
-        hidden, formulas = _sheets_and_formulas(content)
-        self._uncalculated = _uncalculated(formulas)
-        self.tabs = [
-            Tab(name, hidden[index], functools.partial(self._contents, index))
-            for index, name in enumerate(self._book.sheet_names())
-        ]
+        self._formulas = {
+            (sheet, *struct.unpack_from("<HH", body)) for sheet, body in records.formulas
+        }
+        self._uncalculated = _uncalculated(records.formulas)
+        worksheets = enumerate(book.sheet_names())
+        self.tabs: list[Tab] = []
+        for hidden, is_worksheet in records.tabs:
+            index, name = next(worksheets) if is_worksheet else (None, "")
+            contents = functools.partial(self._contents, index)
+            self.tabs.append(Tab(name, hidden, contents, is_chart=not is_worksheet))
 
-    def _contents(self, index: int) -> Iterator[Found]:
+    def _contents(self, index: int | None) -> Iterator[Found]:
+        if index is None:
+            return
         sheet = self._book.sheet_by_index(index)
         self._book.unload_sheet(index)
         for row in filter(sheet.row_len, range(sheet.nrows)):
             for column, kind in enumerate(sheet.row_types(row)):
                 if (index, row, column) in self._uncalculated:
                     yield row + 1, column, UNCALCULATED
-                elif kind and (cell := self._cell(sheet.cell(row, column))) != "":
-                    yield row + 1, column, cell
-        for top, below, left, beyond in sheet.merged_cells:
-            yield Area(top + 1, left, below, beyond - 1)
+                elif kind and (value := self._value(sheet, row, column)) != "":
+                    style = self._styles.get(sheet.cell_xf_index(row, column), PLAIN)
+                    yield from style.show(row + 1, column, value)
+                    if value == 0 and (index, row, column) in self._formulas:
+                        yield Mark.on_cell(row + 1, column, Sign.FORMULA_ZERO)
+        yield from _hidden_or_merged(sheet)
 
-    def _cell(self, cell: Any) -> Cell:
-        if cell.ctype == xlrd.XL_CELL_ERROR:
-            return error_cell(ERRORS.get(cell.value, "#N/A"))
-        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
-            return bool(cell.value)
-        if isinstance(cell.value, str):
-            return cell.value.strip()
-        return self._formats.cell(cell.value, cell.xf_index)
+    def _value(self, sheet: Any, row: int, column: int) -> Cell | Runs:
+        kind, value = sheet.cell_type(row, column), sheet.cell_value(row, column)
+        if kind == xlrd.XL_CELL_ERROR:
+            return error_cell(ERRORS.get(value, "#N/A"))
+        if kind == xlrd.XL_CELL_BOOLEAN:
+            return bool(value)
+        if not isinstance(value, str):
+            return value
+        starts = sheet.rich_text_runlist_map.get((row, column))
+        return runs_from(value, starts, self._fonts) if starts else value.strip()
+
+
+def _hidden_or_merged(sheet: Any) -> Iterator[Found]:
+    for top, below, left, beyond in sheet.merged_cells:
+        yield Area(top + 1, left, below, beyond - 1)
+    for row, line in sheet.rowinfo_map.items():
+        if line.hidden or (line.height < 20 * LEAST_POINTS and line.height_mismatch):
+            yield Mark.hidden_rows(row + 1, row + 1)
+    for column, line in sheet.colinfo_map.items():
+        if line.hidden or line.width < 256 * LEAST_CHARACTERS:
+            yield Mark.hidden_columns(column, column)
 
 
 def _uncalculated(formulas: list[tuple[int, bytes]]) -> set[tuple[int, int, int]]:
@@ -79,23 +111,3 @@ def _uncalculated(formulas: list[tuple[int, bytes]]) -> set[tuple[int, int, int]
         if not may_be_blank if is_blank else flags & _CALCULATE_ON_LOAD:
             uncalculated.add((sheet, row, column))
     return uncalculated
-
-
-def _sheets_and_formulas(content: bytes) -> tuple[list[bool], list[tuple[int, bytes]]]:
-    """Whether each sheet is hidden, and each formula's record with the index of its sheet."""
-    hidden, formulas = [], []
-    document = xlrd.compdoc.CompDoc(content, io.StringIO(), ignore_workbook_corruption=True)
-    stream = document.get_named_stream("Workbook") or document.get_named_stream("Book") or b""
-    starts: dict[int, int] = {}
-    sheet = position = 0
-    while position + 4 <= len(stream):
-        kind, size = struct.unpack_from("<HH", stream, position)
-        body = stream[position + 4 : position + 4 + size]
-        sheet = starts.get(position, sheet)
-        if kind == _SHEET and not body[5]:  # A worksheet, and no chart.
-            starts[struct.unpack_from("<I", body)[0]] = len(starts)
-            hidden.append(bool(body[4] & 3))
-        elif kind == _FORMULA:
-            formulas.append((sheet, body))
-        position += 4 + size
-    return hidden, formulas
