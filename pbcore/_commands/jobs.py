@@ -35,23 +35,46 @@ def run(options: argparse.Namespace) -> int:
             jobs,
             lambda job: Job(job, registry=registry).evaluation(**_overrides(options)).run(progress),
         )
-    doubts: list[str] = []
+    of_writing: list[str] = []
     status = write_all(
         {
-            path: functools.partial(_write, result, path, kind, options, registry, doubts)
+            path: functools.partial(_write, result, path, kind, options, registry, of_writing)
             for job, result in zip(jobs, results, strict=True)
             for path, kind in _targets(options, job)
         }
     )
     try:
-        print_results(results, options.json, options.full)
+        _show(results, options.json, options.full)
     except (OSError, KeyboardInterrupt) as error:
         if paths and not status and not isinstance(error, BrokenPipeError):
             console.complain(f"Written: {', '.join(map(str, paths))}.")
         raise
     finally:
-        console.warn(doubts)
+        console.warn(of_writing)
+    if options.report and not status:
+        _warn_before_issuing(results)
+    else:
+        console.warn(warning for result in results for warning in result.warning_lines)
     return status
+
+
+def _warn_before_issuing(results: list[Result]) -> None:
+    """A report may go out, so the run ends with what speaks against that."""
+    from pbcore._outputs.certified import certified
+
+    found = [finding for result in results for finding in result.findings]
+    doubts = dict.fromkeys(finding.with_code for finding in found if finding.is_open_doubt)
+    console.warn(own for result in results for own in result.warning_lines if own not in doubts)
+    for result in results:
+        number = (result.certificate or {}).get("number")
+        if number and (reasons := certified(result).draft_reasons):
+            console.complain("\n".join([f"Certificate {number} is a draft.", *reasons]))
+    if doubts:
+        console.complain(
+            "These doubts are open. Cure each before you issue a certificate, or give your reason "
+            'in its stage, as in accept.CODE = "...".'
+        )
+        console.warn(doubts)
 
 
 def check(options: argparse.Namespace) -> int:
@@ -72,6 +95,11 @@ def check(options: argparse.Namespace) -> int:
 
 def print_results(results: list[Result], as_json: bool, full: bool = False) -> None:
     """Warnings come last, where they stay on the screen."""
+    _show(results, as_json, full)
+    console.warn(warning for result in results for warning in result.warning_lines)
+
+
+def _show(results: list[Result], as_json: bool, full: bool) -> None:
     if as_json:
         from pbcore._outputs.json import results_json
 
@@ -81,7 +109,6 @@ def print_results(results: list[Result], as_json: bool, full: bool = False) -> N
 
         console.show([block for result in results for block in screen_blocks(result, full)])
     sys.stdout.flush()
-    console.warn(warning for result in results for warning in result.warning_lines)
 
 
 def _expanded(patterns: list[Path]) -> list[Path]:
@@ -166,9 +193,9 @@ def _write(
     kind: str,
     options: argparse.Namespace,
     registry: Registry,
-    doubts: list[str],
+    of_writing: list[str],
 ) -> None:
-    """Adds to `doubts` whatever the writing warns of."""
+    """Adds to `of_writing` whatever the writing warns of."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", files.ReportWarning)
         if kind == "report":
@@ -177,4 +204,4 @@ def _write(
             files.write_csv(result, path, bench_units=options.bench_units)
         else:
             files.save_record(result, path)
-    doubts += [f"{path}: {own.message}" for own in caught]
+    of_writing += [f"{path}: {own.message}" for own in caught]

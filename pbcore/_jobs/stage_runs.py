@@ -9,8 +9,9 @@ from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.cmc_reader import read_cmc
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.stages import assembly, conditions_of_use, first_order, stated_inputs, uses
-from pbcore._jobs.stages.chain import Chain, certified_date
-from pbcore._jobs.stages.cmc import Cmc, cmc_of, has_pressures, with_cmc, with_note
+from pbcore._jobs.stages.certified_stages import CertifiedStages
+from pbcore._jobs.stages.chain import Chain
+from pbcore._jobs.stages.cmc import Cmc, as_reported, cmc_of, has_pressures, with_cmc
 from pbcore._jobs.stages.handing_over import handover_of
 from pbcore._jobs.stages.handover import Handover
 from pbcore._jobs.stages.results import SetAside, StageResult
@@ -22,7 +23,7 @@ from pbcore._kernel.budgets.settings import Settings
 from pbcore._kernel.classes import define
 from pbcore._kernel.codes import REDUNDANT_KEY
 from pbcore._kernel.findings import Finding
-from pbcore._kernel.quantities.traceability import standards_behind
+from pbcore._kernel.quantities.traceability import standards_behind, up_the_chain
 
 
 @define(eq=False)
@@ -74,14 +75,35 @@ class StageRuns:
         return evaluated
 
     def results(self, particulars: Mapping[str, str]) -> tuple[dict[str, StageResult], Chain]:
-        """Each stage's result, and their chain. The certificate's `particulars` may date one."""
-        chain, results = Chain(self._lab.ledger.chain), {}
-        for name, evaluated in self.evaluated.items():
-            date = certified_date(particulars, name, len(self.evaluated))
-            with self._lab.findings.about(("stages", name)):
+        """Each stage's result, and their chain. The certificate's `particulars` may date some."""
+        chain, results, findings = Chain(self._lab.ledger.chain), {}, self._lab.findings
+        for name in self.evaluated:
+            with findings.about(("stages", name)):
                 results[name] = self._stage_result(name)
-                chain.add(evaluated.task, results[name], date)
+        if not results:
+            return results, chain
+        certified = CertifiedStages.of(results, particulars)
+        for name, result in results.items():
+            with findings.about(("stages", name)):
+                chain.add(self.evaluated[name].task, result, certified.days_of(result, particulars))
+        if particulars:
+            self._review_certificate(certified, results, particulars)
         return results, chain
+
+    def _review_certificate(
+        self,
+        certified: CertifiedStages,
+        results: Mapping[str, StageResult],
+        particulars: Mapping[str, str],
+    ) -> None:
+        """The calibrations of the certified stages' standards are not left off."""
+        stages = {name: evaluated.task.stage for name, evaluated in self.evaluated.items()}
+        identities = [stages[state.name].identity for state in certified.states]
+        behind = {link.id for link in up_the_chain(identities, self._lab.ledger.chain)}
+        others = [results[name] for name, stage in stages.items() if stage.identity not in behind]
+        with self._lab.findings.about(("stages", certified.stage.name)):
+            certified.warn_of_dates(stages[certified.stage.name], particulars)
+            certified.warn_of_others(stages[certified.stage.name], others)
 
     def settled(
         self, results: Mapping[str, StageResult], is_whole: bool
@@ -98,9 +120,10 @@ class StageRuns:
 
     def _stage_result(self, name: str) -> StageResult:
         evaluated = self.evaluated[name]
-        result = assembly.stage_result(evaluated, self._lab.ledger, self._settings.unit)
+        stages = [each.task.stage for each in self.evaluated.values()]
+        result = assembly.stage_result(evaluated, self._lab.ledger, self._settings.unit, stages)
         if name in self._applied:
-            result = with_note(result, self._applied[name])
+            result = as_reported(result, evaluated, self._applied[name])
         uses.warn_of_idle_keys(evaluated.task)
         return attrs.evolve(result, set_aside=self._set_aside[name])
 

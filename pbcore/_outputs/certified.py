@@ -3,12 +3,15 @@
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
 
-from pbcore._jobs.files.dates import read_date
+from pbcore._jobs.files.dates import read_days
 from pbcore._jobs.reading.job_settings import CERTIFICATE_SETTINGS
+from pbcore._jobs.stages.certified_stages import CertifiedStages, calibrates, serial_of
 from pbcore._jobs.stages.results import Result, StageResult
 from pbcore._kernel.classes import frozen
+from pbcore._kernel.codes import STANDARD_OUT_OF_DATE
 from pbcore._kernel.findings import Finding
-from pbcore._kernel.mistakes import UnfitError
+from pbcore._outputs.drafts import Gap, date_gaps, placeholder_gaps, stage_gaps
+from pbcore._outputs.layout.figures import display_unit, significant, unit_label
 
 _NEEDED = (
     "number",
@@ -22,6 +25,7 @@ _NEEDED = (
 )
 _NEEDED_FOR_BALANCES = ("fluid", "reference_level", "expansion_origin")
 _NEEDED_FOR_CUSTOMERS = ("condition", "receipt_date", "location")
+_MOST_LISTED = 40
 
 
 @frozen
@@ -41,58 +45,98 @@ class Certified:
 
     @property
     def calibrates(self) -> bool:
-        return _calibrates(self.stage)
+        return calibrates(self.stage)
 
     @property
-    def draft_reasons(self) -> list[str]:
-        """Why it may not be issued, in whole sentences that each end with the cure."""
-        reasons = [
-            f'The certificate lacks "{key}". Add it under [certificate].'
-            for key in self.missing
-            if key.removesuffix(".description") not in self.unnamed
-        ]
-        reasons += [
-            f"The certificate cannot name the standard {key}. Give it a description, a serial or "
-            "a certificate."
-            for key in self.unnamed
-        ]
-        reasons += [
-            f'The standard {standard.key} {standard.lapse}. Say why in the stage "{stage.name}", '
-            'as in departure = "...".'
-            for stage in self.stages
-            for standard in stage.standards
-            if standard.lapse and not standard.departure
-        ]
-        return reasons
+    def serial(self) -> str:
+        return serial_of(self.stage)
 
     @property
     def is_draft(self) -> bool:
         return bool(self.draft_reasons)
 
     @property
+    def draft_reasons(self) -> list[str]:
+        """Why it may not be issued, in whole sentences that each end with the cure."""
+        return list(dict.fromkeys(gap.reason for gap in self._gaps()))
+
+    @property
+    def lacks(self) -> list[str]:
+        """The same for a draft's reader: each particular's key, and all else in a few words."""
+        return list(dict.fromkeys(gap.lack for gap in self._gaps()))
+
+    @property
     def open_doubts(self) -> list[Finding]:
         """Those of its stages and of all that they rest on, which the lab has not accepted."""
-        return list(dict.fromkeys(doubt for stage in self.stages for doubt in stage.open_doubts))
+        return [finding for finding in self._findings if finding.is_open_doubt]
+
+    @property
+    def accepted(self) -> list[Finding]:
+        """The doubts that the lab lets stand, whose reasons the certificate must give.
+
+        A standard outside its dates is not among them, as it has its own `departure`.
+        """
+        doubts = (finding for finding in self._findings if finding.doubt and finding.accepted)
+        return [doubt for doubt in doubts if doubt.code != STANDARD_OUT_OF_DATE.name]
+
+    @property
+    def outside_scope(self) -> str:
+        """Which results an accredited lab's CMC does not cover, in words. Empty if none."""
+        pressures = sorted({pressure for stage in self.stages for pressure in stage.outside_cmc})
+        if not (pressures and "accreditation" in self.particulars):
+            return ""
+        unit = display_unit("Pa", self.stage.unit)
+        figures = dict.fromkeys(significant(pressure / unit.factor, 5) for pressure in pressures)
+        texts = [f"{figure} {unit_label(unit)}" for figure in figures]
+        if len(texts) > _MOST_LISTED:
+            return f"Some results from {texts[0]} to {texts[-1]} are outside the accredited scope."
+        return "The results at these pressures are outside the accredited scope:\n" + "; ".join(
+            texts
+        )
 
     @property
     def texts(self) -> dict[str, str]:
         """The particulars that are for the reader, without settings such as `form` and `logo`."""
         return {k: text for k, text in self.particulars.items() if k not in CERTIFICATE_SETTINGS}
 
+    def days(self, key: str) -> list[datetime.date]:
+        """The day that a particular names, or the ends of its period. It is free text."""
+        return read_days(self.particulars.get(key, ""))
+
     def date(self, key: str) -> datetime.date | None:
-        """The day that a particular names, if it names one beyond doubt: it is free text."""
-        try:
-            return read_date(self.particulars.get(key, ""))
-        except UnfitError:
-            return None
+        """The day that a particular names, if it names just one."""
+        days = self.days(key)
+        return days[0] if len(days) == 1 else None
+
+    @property
+    def _findings(self) -> list[Finding]:
+        """One that reaches both states counts once, unless only one of them accepts it."""
+        found = (finding for stage in self.stages for finding in stage.findings)
+        return list({(each.message, each.accepted): each for each in found}.values())
+
+    def _gaps(self) -> Iterator[Gap]:
+        texts = self.texts
+        for key in self.missing[: len(self.missing) - len(self.unnamed)]:
+            yield Gap(key, f'The certificate lacks "{key}". Add it under [certificate].')
+        for key in self.unnamed:
+            yield Gap(
+                "The description of a standard",
+                f"The certificate cannot name the standard {key}. Give that a description, a "
+                "serial or a certificate.",
+            )
+        if "number" in texts and texts["number"] == texts.get("replaces"):
+            yield Gap("A number of its own", "The amendment replaces itself. Give it a new number.")
+        yield from date_gaps(texts, self.stages)
+        yield from placeholder_gaps(texts, self.stages)
+        for stage in self.stages:
+            yield from stage_gaps(stage)
 
 
 def certified(result: Result) -> Certified:
     """The stage that the job names, else its last calibration, else its last stage."""
     given = {key: text for key, text in (result.certificate or {}).items() if text}
-    stages = list(result.stages.values())
-    last = next(filter(_calibrates, reversed(stages)), stages[-1])
-    stage = result.stages[given["stage"]] if "stage" in given else last
+    chosen = CertifiedStages.of(result.stages, given)
+    stage, states = chosen.stage, chosen.states
     test = next((instrument for instrument in stage.instruments if instrument.under_test), None)
     known = {"calibration_date": str(stage.date or ""), "fluid": test.fluid if test else ""}
     particulars = {key: text for key, text in known.items() if text} | given
@@ -102,7 +146,6 @@ def certified(result: Result) -> Certified:
         needed += [*_NEEDED_FOR_CUSTOMERS, *([] if knows_room else ["environment"])]
     if "replaces" in given or "amendment" in given:
         needed += ["replaces", "amendment"]
-    states = _with_other_state(stage, stages)
     unnamed = [*dict.fromkeys(_unnamed(states))] if given.get("form") == "customer" else []
     missing = [key for key in needed if key not in particulars]
     missing += [f"{key}.description" for key in unnamed]
@@ -133,20 +176,3 @@ def _unnamed(stages: Sequence[StageResult]) -> Iterator[str]:
         papers = own.papers
         if needs_name and not (papers.description or papers.serial or papers.certificate):
             yield own.key
-
-
-def _calibrates(stage: StageResult) -> bool:
-    """A stage whose instruments have roles sets one thing against a reference."""
-    return any(instrument.role for instrument in stage.instruments)
-
-
-def _with_other_state(stage: StageResult, stages: list[StageResult]) -> list[StageResult]:
-    """Without a serial, only a job of one such pair shows that they are about one item."""
-    others = [
-        other
-        for other in stages
-        if {other.state, stage.state} == {"as-found", "as-left"} and other.serial == stage.serial
-    ]
-    if not stage.serial and sum(bool(own.state) for own in stages) != 2:
-        others = []
-    return sorted([stage, *others], key=lambda own: own.state != "as-found")

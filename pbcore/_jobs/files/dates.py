@@ -27,6 +27,8 @@ _FILLERS = (
     r"^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|"
     r"(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b|[年月日]"
 )
+_YEAR_FIRST = r"\b[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}\b"
+_UNTIL = r" (?:to|until|and|bis|und|au|et|al|-) |[–—]|(?:(?<=^\d)|(?<=^\d\d))-"
 
 
 def read_date(raw: object) -> datetime.date:
@@ -53,6 +55,22 @@ def read_date(raw: object) -> datetime.date:
     if not dates:
         raise UnfitError(f"found {quoted(raw)}; write a date year first, as 2024-03-31")
     return dates.pop()
+
+
+def read_days(text: str) -> list[datetime.date]:
+    """The days that free text names: one, or the ends of a period. None if one is in doubt.
+
+    >>> [str(day) for day in read_days("13 to 14 March 2025")], read_days("2025-13-45")
+    (['2025-03-13', '2025-03-14'], [])
+    """
+    with contextlib.suppress(UnfitError):
+        return [read_date(text)]
+    *starts, end = re.findall(_YEAR_FIRST, text) or re.split(_UNTIL, text)
+    with contextlib.suppress(UnfitError):
+        ending = _parts(end)  # A start may leave out the month and the year.
+        whole = (" ".join([*_parts(start), *ending[len(_parts(start)) :]]) for start in starts)
+        return sorted(map(read_date, [*whole, end]))
+    return []
 
 
 def _parts(text: str) -> list[str]:

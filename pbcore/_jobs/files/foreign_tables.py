@@ -1,11 +1,21 @@
 """How a plugin reads a kind of file as a table."""
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import attrs
 
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.quantities.papers import Papers
+
+
+def _taking_a_code(warn: Callable[..., None]) -> Callable[..., None]:
+    """A reader's test may pass a function of the message alone, such as a list's `append`."""
+    try:
+        inspect.signature(warn).bind("", code=None)
+    except TypeError:
+        return lambda message, code=None: warn(message)
+    return warn
 
 
 @frozen
@@ -23,7 +33,9 @@ class TableRequest:
     sheet: str | int | None = None
     columns: Mapping[str, str | None] = attrs.field(factory=dict, kw_only=True)
     basis: str = attrs.field(default="", kw_only=True)
-    warn: Callable[..., None] = attrs.field(default=lambda *_, **__: None, kw_only=True, repr=False)
+    warn: Callable[..., None] = attrs.field(
+        default=lambda *_, **__: None, converter=_taking_a_code, kw_only=True, repr=False
+    )
 
 
 @frozen

@@ -26,7 +26,7 @@ from pbcore._kernel.quantities.traceability import ChainLink
 
 
 def stage_result(
-    evaluated: Evaluated, ledger: Ledger, unit: str | None, others: Sequence[Stage] = ()
+    evaluated: Evaluated, ledger: Ledger, unit: str | None, others: Sequence[Stage]
 ) -> StageResult:
     """`others` are the stages of its job."""
     stage, task = evaluated.task.stage, evaluated.task

@@ -21,6 +21,11 @@ NOT_CERTIFIED = Code(
     "`[certificate]`.",
     doubt=False,
 )
+DATES_DIFFER = Code(
+    "dates-differ",
+    "The certificate's `calibration_date` is not the `date` of its stage.",
+    "Correct one of them, or remove `calibration_date`.",
+)
 OUTSIDE_CMC = Code(
     "outside-cmc",
     "The lab's CMC does not cover a pressure or a mode, so U is reported as it was calculated. "

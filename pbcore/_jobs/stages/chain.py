@@ -1,18 +1,16 @@
 """The traceability chain of a job: its own stages, and the recorded ones behind them."""
 
-import contextlib
 import datetime
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import attrs
 
-from pbcore._jobs.files.dates import read_date
 from pbcore._jobs.stages import assembly, standards
 from pbcore._jobs.stages.results import StageResult
 from pbcore._jobs.stages.task import Task
 from pbcore._kernel.codes import LINEAR_LINK
 from pbcore._kernel.findings import Findings
-from pbcore._kernel.mistakes import Place, UnfitError
+from pbcore._kernel.mistakes import Place
 from pbcore._kernel.quantities.quantity import GIVEN
 from pbcore._kernel.quantities.traceability import ChainLink, up_the_chain
 
@@ -24,10 +22,10 @@ class Chain:
         self.links = links
         self._own: list[str] = []
 
-    def add(self, task: Task, result: StageResult, date: datetime.date | None) -> None:
-        """Link one of the job's stages, with the standards that it uses itself."""
+    def add(self, task: Task, result: StageResult, days: Sequence[datetime.date]) -> None:
+        """Link one of the job's stages, with the standards that it uses on these days."""
         stage = task.stage
-        used = standards.used_standards(task, result, self.links, stage.date or date)
+        used = standards.used_standards(task, result, self.links, days)
         link = attrs.evolve(assembly.chain_link(stage, result), standards=used)
         self.links[link.id] = link
         self._own.append(link.id)
@@ -54,12 +52,3 @@ class Chain:
                 "through the stored sensitivities",
                 LINEAR_LINK,
             )
-
-
-def certified_date(particulars: Mapping[str, str], stage: str, count: int) -> datetime.date | None:
-    """The date that the certificate gives to one of a job's `count` stages, if it gives one."""
-    is_certified = count == 1 or particulars.get("stage") == stage
-    if is_certified and "calibration_date" in particulars:
-        with contextlib.suppress(UnfitError):  # It is free text.
-            return read_date(particulars["calibration_date"])
-    return None

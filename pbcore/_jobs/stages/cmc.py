@@ -8,8 +8,10 @@ from typing import Any
 import attrs
 import numpy as np
 
+from pbcore._jobs.stages.certificate_codes import CMC_NOT_APPLIED, OUTSIDE_CMC
 from pbcore._jobs.stages.first_order import Evaluated
-from pbcore._jobs.stages.results import StageResult
+from pbcore._jobs.stages.result_tables import Column, Table
+from pbcore._jobs.stages.results import Advice, StageResult
 from pbcore._jobs.stages.stage import Stage
 from pbcore._jobs.stages.task import Path
 from pbcore._kernel.budgets.estimate import Estimate
@@ -23,7 +25,8 @@ ANY_MODE = ""
 _Row = tuple[str, str, int]
 _PRESSURES = ("pressure", "reference", "generated")
 """The outputs that tell at what pressure a row stands."""
-_PROPORTIONAL = ("factor", "sensitivity")
+_PIECE = "acts_as"
+_PROPORTIONAL = ("factor", "sensitivity", _PIECE)
 """The outputs that, like an area, are as uncertain in proportion as the pressure is."""
 _WIDER_MODES = {BY_BAROMETER: "absolute", "negative-gauge": "gauge"}
 
@@ -36,6 +39,9 @@ class Cmc:
     at: Callable[[Any], np.ndarray]
 
 
+_COVERS_NOTHING = Cmc("", lambda pressures: np.full(len(pressures), np.nan))
+
+
 def cmc_of(stage: Stage, by_mode: Mapping[str, Cmc]) -> Cmc | None:
     """The one for the mode of the stage's reference. A stage that measures no pressure has none."""
     reference = _reference(stage)
@@ -45,9 +51,12 @@ def cmc_of(stage: Stage, by_mode: Mapping[str, Cmc]) -> Cmc | None:
     for mode in (own, _WIDER_MODES.get(own, ANY_MODE), ANY_MODE):
         if mode in by_mode:
             return by_mode[mode]
-    lack = f"the CMC names no {own} mode" if own else "it has no mode to choose a CMC by"
-    stage.warn(f'{lack}, so U is reported as it was calculated; give the stage its own "cmc"')
-    return None
+    outcome = 'so U is reported as it was calculated; give the stage its own "cmc"'
+    if not own:
+        stage.warn(f"it has no mode to choose a CMC by, {outcome}", code=CMC_NOT_APPLIED)
+        return None
+    stage.warn(f"the CMC names no {own} mode, {outcome}", code=OUTSIDE_CMC)
+    return _COVERS_NOTHING
 
 
 def has_pressures(stage: Stage) -> bool:
@@ -65,7 +74,9 @@ def with_cmc(evaluated: Evaluated, cmc: Cmc) -> Evaluated:
     best_ratio = min((ratio for ratio in ratios.values() if not np.isnan(ratio)), default=0.0)
 
     def least(path: Path, estimate: Estimate) -> float:
-        if estimate.unit == "m^2" or path[3] in _PROPORTIONAL:
+        if path[3] == _PIECE and estimate.unit == "Pa":  # It may be a load on its own.
+            return float(np.fmax(cmc.at([estimate.value])[0], abs(estimate.value) * best_ratio))
+        if _is_proportional(path[3], estimate.unit):
             return abs(estimate.value) * ratios.get(path[:3], best_ratio)
         return limits.get(path[:3], 0.0) if estimate.unit == "Pa" else 0.0
 
@@ -73,22 +84,29 @@ def with_cmc(evaluated: Evaluated, cmc: Cmc) -> Evaluated:
         path: attrs.evolve(estimate, cmc=float(np.nan_to_num(least(path, estimate))))
         for path, estimate in evaluated.estimates.items()
     }
-    columns, outside = (
-        dict(evaluated.columns),
-        [pressures[r] for r in limits if np.isnan(limits[r])],
-    )
-    if columns:
-        at = _column_pressures(evaluated)
-        of_rows = cmc.at(at)
-        outside = at[np.isnan(of_rows)].tolist()
-        for name in (name for name in columns if evaluated.task.units[name] == "Pa"):
-            columns[name] = _column_with(columns[name], np.nan_to_num(of_rows))
-    if outside := [pressure for pressure in outside if pressure]:  # Zero is a vented line.
+    columns = dict(evaluated.columns)
+    for name in (name for name in columns if evaluated.task.units[name] == "Pa"):
+        columns[name] = _column_with(columns[name], cmc.at(_column_pressures(evaluated)))
+    if cmc is not _COVERS_NOTHING and (outside := _outside(evaluated, cmc)):
         where = " to ".join(dict.fromkeys(f"{end(outside):.6g}" for end in (min, max)))
         evaluated.task.stage.warn(
-            f"no range of the CMC covers {where} Pa, so U is reported there as it was calculated"
+            f"no range of the CMC covers {where} Pa, so U is reported there as it was calculated",
+            code=OUTSIDE_CMC,
         )
     return attrs.evolve(evaluated, estimates=estimates, columns=columns)
+
+
+def _is_proportional(name: str, unit: str) -> bool:
+    return unit == "m^2" or name in _PROPORTIONAL
+
+
+def _outside(evaluated: Evaluated, cmc: Cmc) -> list[float]:
+    """The pressures that it does not cover. Zero is a vented line, and needs no scope."""
+    if evaluated.columns:
+        pressures = _column_pressures(evaluated)
+    else:
+        pressures = np.array(list(_row_pressures(evaluated).values()))
+    return list(pressures[np.isnan(cmc.at(pressures)) & (pressures != 0)].tolist())
 
 
 def _reference(stage: Stage) -> Side | None:
@@ -122,6 +140,7 @@ def _column_pressures(evaluated: Evaluated) -> np.ndarray:
 
 
 def _column_with(column: Estimates, least: np.ndarray) -> Estimates:
+    least = np.fmax(least, column.cmc)
     return attrs.evolve(column, cmc=least, item=functools.partial(_item_with, column, least))
 
 
@@ -129,15 +148,39 @@ def _item_with(column: Estimates, least: np.ndarray, index: int) -> Estimate:
     return attrs.evolve(column[index], cmc=float(least[index]))
 
 
-def with_note(result: StageResult, cmc: Cmc) -> StageResult:
-    """Say where the CMC stands in place of U."""
+def as_reported(result: StageResult, evaluated: Evaluated, cmc: Cmc) -> StageResult:
+    """The result that a task has described, with word of where the CMC stands in place of U."""
+    tables = {name: _table_with(table, cmc) for name, table in result.tables.items()}
+    result = attrs.evolve(result, tables=tables, outside_cmc=_outside(evaluated, cmc))
+    if cmc is _COVERS_NOTHING:
+        return result
     places = "; ".join(_raised(result))
     note = (
         f"U is the laboratory's CMC ({cmc.text}) where the calculated one is smaller: {places}."
         if places
-        else f"The laboratory's CMC ({cmc.text}) raises no U of this stage."
+        else Advice(f"The laboratory's CMC ({cmc.text}) raises no U of this stage.")
     )
     return attrs.evolve(result, notes=[*result.notes, note])
+
+
+def _table_with(table: Table, cmc: Cmc) -> Table:
+    """A task may give a table its pressures only as it describes it, as plain numbers."""
+    plain = (own for own in table.columns if not isinstance(own.values, Estimates))
+    at = next((own.values for own in plain if own.name in _PRESSURES and own.unit == "Pa"), None)
+    if at is None:
+        return table
+    limits = cmc.at(at)
+    ratios = limits / np.where(at, np.abs(at), np.nan)
+
+    def floored(column: Column) -> Column:
+        if not isinstance(values := column.values, Estimates):
+            return column
+        if _is_proportional(column.name, column.unit):
+            return attrs.evolve(column, values=_column_with(values, abs(values.value) * ratios))
+        is_pressure = column.unit == "Pa"
+        return attrs.evolve(column, values=_column_with(values, limits)) if is_pressure else column
+
+    return attrs.evolve(table, columns=list(map(floored, table.columns)))
 
 
 def _raised(result: StageResult) -> Iterator[str]:

@@ -60,6 +60,11 @@ class InstrumentFacts:
     weight_papers: Papers = attrs.Factory(Papers)
 
     @property
+    def needs_equation(self) -> bool:
+        """Whether its equation tells a customer more than that a display was read."""
+        return bool(self.equation) and not self.equation.startswith("p = reading")
+
+    @property
     def with_parts(self) -> list["InstrumentFacts"]:
         """Itself, then all that it is built from."""
         return [self, *(own for part in self.parts for own in part.with_parts)]
@@ -150,6 +155,8 @@ class StageResult(Displayed):
     cells_read: Sequence[CellsRead] = attrs.field(default=(), repr=False)
     standards: Sequence[Standard] = attrs.field(default=(), repr=False)
     departure: str = attrs.field(default="", repr=False)
+    outside_cmc: Sequence[float] = attrs.field(default=(), repr=False)
+    """The pressures of its results that the lab's CMC does not cover, if the lab has one."""
     titles: Mapping[str, str] = attrs.field(factory=dict, repr=False)
     environment: Sequence[Ambient] = attrs.field(default=(), repr=False)
     findings: Sequence[Finding] = attrs.field(default=(), repr=False)

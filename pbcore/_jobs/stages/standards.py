@@ -1,7 +1,7 @@
 """The standards that a stage rests on, and whether their papers cover it."""
 
 import datetime
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import attrs
 
@@ -18,13 +18,15 @@ from pbcore._kernel.quantities.traceability import Links, distinct
 
 
 def used_standards(
-    task: Task, result: StageResult, chain: Links, date: datetime.date | None
+    task: Task, result: StageResult, chain: Links, days: Sequence[datetime.date]
 ) -> tuple[Standard, ...]:
     """Those that an evaluated stage uses itself. Warns of each that is used outside its papers."""
     stage = task.stage
     unused = {item.input for item in result.set_aside if item.reason == "unused"}
     standards = [
-        attrs.evolve(own, used_in=stage.name, lapse=own.papers.lapse(date))
+        attrs.evolve(
+            own, used_in=stage.name, lapse=next(filter(None, map(own.papers.lapse, days)), "")
+        )
         for own in distinct(_used(task, chain, unused))
     ]
     for own in standards:

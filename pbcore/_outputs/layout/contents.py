@@ -111,7 +111,7 @@ def result_blocks(stage: StageResult) -> Iterator[Block]:
         yield Paragraph("\n".join(lines), strong=True)
     parts = []
     for name, estimate in stage.results.items():
-        if estimate.u_a and estimate.u_b:
+        if estimate.u_a and estimate.u_b and estimate.cmc <= estimate.U:
             unit = result_unit(stage, name)
             u, a, b = (
                 significant(part / unit.factor) for part in (estimate.u, estimate.u_a, estimate.u_b)

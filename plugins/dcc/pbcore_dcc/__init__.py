@@ -4,7 +4,8 @@ import importlib
 from collections.abc import Callable
 from typing import Any
 
-from pbcore.plugin import Format, RecordReader, TableReader, hookimpl
+from pbcore.plugin import Code, Format, RecordReader, TableReader, hookimpl
+from pbcore_dcc import _codes
 
 PBCORE_API = 1
 _SUMMARY = "A Digital Calibration Certificate"
@@ -15,6 +16,11 @@ def _on_need(module: str, function: str) -> Callable[..., Any]:
         return getattr(importlib.import_module(f"pbcore_dcc.{module}"), function)(*arguments)
 
     return call
+
+
+@hookimpl
+def pbcore_codes() -> list[Code]:
+    return [code for code in vars(_codes).values() if isinstance(code, Code)]
 
 
 @hookimpl

@@ -1,6 +1,7 @@
 """What a certificate says, in the lab's words. A particular that the job lacks is left open."""
 
 import datetime
+import re
 from collections.abc import Iterable, Sequence
 
 import attrs
@@ -20,12 +21,15 @@ LABELS = {
     "lab": "Laboratory",
     "accreditation": "Accreditation",
     "customer": "Customer",
+    "order_number": "Order number",
     "instrument": "Instrument",
     "serial": "Serial number",
+    "asset_tag": "Asset tag",
     "condition": "Condition on receipt",
     "receipt_date": "Date of receipt",
     "calibration_date": "Date of measurement",
     "issue_date": "Date of issue",
+    "next_due": "Next calibration, as the customer asked",
     "location": "Place of measurement",
     "method": "Method",
     "environment": "Environment",
@@ -51,9 +55,6 @@ _WORDS = {
     "scope": "The results relate only to the item named here. "
     "This certificate may be reproduced only in full, unless the laboratory approves in writing.",
 }
-_DEPARTURE = "the stage's departure, as a standard was used outside its dates"
-_UNNAMED = "The description of a standard"
-_REASON = "The reason for using a standard outside its dates"
 
 
 @attrs.frozen
@@ -85,16 +86,13 @@ def certificate(result: Result, book: Phrasebook) -> Certificate:
     form = item.particulars.get("form", "full")
     kind = book.say("Calibration certificate" if item.calibrates else "Certificate of measurement")
     particulars = _particulars(item, book)
-    has_lapse = any(stage.is_draft for stage in item.stages)
-    missing = [*item.missing, *[_DEPARTURE] * has_lapse]
+    missing = list(dict.fromkeys([*item.missing, *item.lacks]))
     if form == "customer":
         title, parts = "", customer_form(item, book)
-        lacks = [particulars[key][0] for key in item.missing if key in particulars]
-        lacks += [book.say(_UNNAMED)] if item.unnamed else []
-        lacks += [book.say(_REASON)] if has_lapse else []
+        lacks = [book.say(LABELS.get(lack, lack)) for lack in item.lacks]
     else:
         title, parts, lacks = result.title, full_form(result, item, book), missing
-    day = item.date("issue_date") or item.date("calibration_date")
+    day = max(item.days("issue_date") or item.days("calibration_date"), default=None)
     return Certificate(
         form,
         kind,
@@ -111,10 +109,10 @@ def certificate(result: Result, book: Phrasebook) -> Certificate:
 
 def _particulars(item: Certified, book: Phrasebook) -> dict[str, tuple[str, str]]:
     texts = item.texts
-    serials = [own.papers.serial for own in item.stage.instruments if own.under_test]
-    serial = item.stage.serial or "".join(serials[:1])
-    if serial not in texts.get("instrument", ""):
-        texts["serial"] = serial
+    if item.serial and not re.search(
+        rf"(?<![\w-]){re.escape(item.serial)}(?![\w-])", texts.get("instrument", "")
+    ):
+        texts["serial"] = item.serial
     return {
         key: (book.say(label), texts.get(key, ""))
         for key, label in LABELS.items()

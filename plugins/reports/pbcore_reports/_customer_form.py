@@ -9,11 +9,13 @@ from pbcore_reports._equations import equation_parts
 from pbcore_reports._form import (
     STATES,
     Piece,
+    as_reported,
     labelled,
     room_rows,
     uncertainty_statement,
 )
 from pbcore_reports._phrases import Phrasebook, Verbatim
+from pbcore_reports._reservations import reservations
 
 _KINDS = {"instrument": "Pressure standard", "weights": "Weight set", "sensor": "Sensor"}
 _MODES = {
@@ -28,11 +30,13 @@ OUTCOMES = {
     "conditional-fail": "Conditional fail at one point or more",
     "fail": "Fail at one point or more",
 }
+PARTIAL_PASS = "Pass only where it was measured: the calibration is incomplete"
 
 
 def customer_form(item: Certified, book: Phrasebook) -> Iterator[Piece]:
     stages = item.stages
     yield from _conformity(stages)
+    yield from reservations(item)
     yield from _standards(stages, item.texts.get("traceability", ""))
     room = list(room_rows(stages))
     stated = item.texts.get("environment")
@@ -42,7 +46,7 @@ def customer_form(item: Certified, book: Phrasebook) -> Iterator[Piece]:
         yield from [labelled("", room)] if room else []
     yield from _method(item, book)
     yield Heading("Results")
-    yield from result_pieces(stages)
+    yield from result_pieces(list(map(as_reported, stages)))
     yield from uncertainty_statement(stages)
 
 
@@ -54,7 +58,9 @@ def _conformity(stages: Sequence[StageResult]) -> Iterator[Piece]:
     rows: list[tuple[str, str]] = []
     are_alike = len({(own.judged, own.specification, own.rule) for _, own in judged}) == 1
     for stage, own in judged:
-        rows.append((STATES.get(stage.state, "Verdict"), OUTCOMES[own.verdict]))
+        is_partial = own.verdict == "pass" and "not_taken" in stage.tables
+        outcome = PARTIAL_PASS if is_partial else OUTCOMES[own.verdict]
+        rows.append((STATES.get(stage.state, "Verdict"), outcome))
         if not are_alike or stage is judged[-1][0]:
             rows += [
                 ("Specification", _capital(own.specification)),
@@ -103,9 +109,9 @@ def _method(item: Certified, book: Phrasebook) -> Iterator[Piece]:
         sentences.append("The item was compared with the standard at a common pressure.")
     shown = [own for own in instruments if own.under_test] or instruments
     sentences += dict.fromkeys(_MODES[own.mode] for own in shown if own.mode in _MODES)
-    equations = dict.fromkeys(own.equation for own in shown if own.equation)
+    equations = dict.fromkeys(own.equation for own in shown if own.needs_equation)
     parts: dict[str, list[str]] = {}
-    for part in (own for whole in shown for own in whole.with_parts[1:] if own.equation):
+    for part in (own for whole in shown for own in whole.with_parts[1:] if own.needs_equation):
         role = part.role.removeprefix(f"{shown[0].role}.") if len(shown) == 1 else part.role
         parts.setdefault(part.equation, []).append(_part_name(role))
     if equations:

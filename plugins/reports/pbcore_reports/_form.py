@@ -12,7 +12,10 @@ from pbcore_reports._equations import Equation, Legend
 
 MOST_ROWS = 5000
 STATES = {"as-found": "As found", "as-left": "As left", "as-found-and-left": "As found and as left"}
-_RAISED = "Where it is marked as the CMC or the least U, that larger figure is stated instead. "
+_RAISED = (
+    "Where the laboratory's calibration and measurement capability (CMC), or a stated minimum, "
+    "exceeds the calculated U, that larger figure is stated instead. "
+)
 _ROOM = {
     "air.temperature": "Temperature",
     "air.humidity": "Relative humidity",
@@ -35,6 +38,13 @@ def labelled(title: str, rows: Iterable[tuple[str, str]]) -> Grid:
     """A grid without headings: a label, then its text."""
     columns = [GridColumn("", "", cells, numeric=False) for cells in zip(*rows, strict=True)]
     return Grid(title, columns)
+
+
+def as_reported(stage: StageResult) -> StageResult:
+    """Without its formula for the uncertainty, where that would give less than the CMC."""
+    if stage.statement and any(stage.points["pressure"].raised_to):
+        return attrs.evolve(stage, statement=None)
+    return stage
 
 
 def room_rows(stages: Iterable[StageResult]) -> Iterator[tuple[str, str]]:

@@ -14,24 +14,27 @@ from pbcore_reports._form import (
     STATES,
     Piece,
     Versions,
+    as_reported,
     labelled,
     room_rows,
     uncertainty_statement,
 )
 from pbcore_reports._phrases import Phrasebook, Verbatim
 from pbcore_reports._plots import stage_plots
+from pbcore_reports._reservations import reservations
 
 
 def full_form(result: Result, item: Certified, book: Phrasebook) -> Iterator[Piece]:
     stage, states = item.stage, item.stages
+    yield from reservations(item)
     yield Heading("Results")
     for own in states:
         if own.state:
             yield Heading(STATES[own.state], 3)
         yield from presentation.result_blocks(own)
         if own is not stage or not own.results:
-            yield from presentation.table_blocks(own, MOST_ROWS)
-    tables = list(presentation.table_blocks(stage, MOST_ROWS))
+            yield from presentation.table_blocks(as_reported(own), MOST_ROWS)
+    tables = list(presentation.table_blocks(as_reported(stage), MOST_ROWS))
     yield from uncertainty_statement(states)
     yield from _warnings(result)
     yield from _method(stage, book)
@@ -59,7 +62,7 @@ def full_form(result: Result, item: Certified, book: Phrasebook) -> Iterator[Pie
     for other in others:
         yield attrs.evolve(presentation.stage_heading(other), level=3)
         yield from presentation.result_blocks(other)
-        yield from () if other.results else presentation.table_blocks(other, 60)
+        yield from () if other.results else presentation.table_blocks(as_reported(other), 60)
     yield from _provenance(result)
 
 
@@ -74,9 +77,8 @@ def plain_report(result: Result) -> Iterator[Piece]:
 
 
 def _warnings(result: Result) -> Iterator[Piece]:
-    if result.warnings:
-        yield Heading("Warnings")
-        yield from (Paragraph(Verbatim(warning)) for warning in result.warnings)
+    for block in presentation.warning_blocks(result):
+        yield Paragraph(Verbatim(block.text)) if isinstance(block, Paragraph) else block
 
 
 def _provenance(result: Result) -> Iterator[Piece]:
@@ -88,8 +90,8 @@ def _provenance(result: Result) -> Iterator[Piece]:
 
 def _method(stage: StageResult, book: Phrasebook) -> Iterator[Piece]:
     instruments = [own for whole in stage.instruments for own in whole.with_parts]
-    equations = [own for own in instruments if own.equation]
-    if not equations:
+    equations = [own for own in instruments if own.equation not in ("", "p = reading")]
+    if not (equations or any(own.role == "reference" for own in instruments)):
         return
     yield Heading("Method")
     names = {instrument.role: instrument.name for instrument in stage.instruments}

@@ -71,7 +71,12 @@ def _context(result: Result) -> dict[str, object]:
             key.replace("_", " ").capitalize(): presentation.printable(text)
             for key, text in particulars.items()
         },
-        "warnings": [presentation.printable(warning) for warning in result.warnings],
+        "warnings": [presentation.printable(warning) for warning in result.warning_lines],
+        "accepted": [
+            presentation.printable(f"{finding.with_code} Reason: {finding.accepted}")
+            for finding in result.findings
+            if finding.accepted
+        ],
         "chain": _parts(chain_diagram(result)),
         "stages": stages,
         "provenance": _parts(presentation.provenance_blocks(result)),

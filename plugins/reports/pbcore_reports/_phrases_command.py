@@ -1,15 +1,17 @@
 """`pbcore phrases`."""
 
 import argparse
+import itertools
 import json
 from pathlib import Path
 
 from pbcore import Job
 from pbcore.presentation import Paragraph, refusal, show
 from pbcore_reports._certificate import LABELS, certificate
-from pbcore_reports._customer_form import OUTCOMES
+from pbcore_reports._customer_form import OUTCOMES, PARTIAL_PASS
 from pbcore_reports._form import STATES
 from pbcore_reports._phrases import LANGUAGE, Phrasebook, read_phrases
+from pbcore_reports._reservations import OMISSIONS
 
 _HEAD = f"""\
 # The wording of certificates. Name this file under [certificate], as phrases = "...".
@@ -44,4 +46,6 @@ def _phrases_of(job: Path) -> list[str]:
     certificate(result, book)
     # The next gauge may fail, or be adjusted, though this one was not.
     foreseen = [*LABELS.values(), *STATES.values(), *OUTCOMES, "FAIL", *OUTCOMES.values()]
+    for text in (PARTIAL_PASS, "Reservations", *itertools.chain(*OMISSIONS.values())):
+        book.say(text)
     return list(dict.fromkeys([*book.asked, *foreseen]))

@@ -79,7 +79,10 @@ def _write_about(sheet: Sheet, result: Result) -> None:
         "Cells hold every digit; their formats show U to two digits and the value to match."
     )
     sections: dict[str, list[tuple[str, ...]]] = {
-        "Warnings": [(warning,) for warning in result.warnings],
+        "Warnings": [(warning,) for warning in result.warning_lines],
+        "Accepted findings": [
+            (finding.with_code, finding.accepted) for finding in result.findings if finding.accepted
+        ],
         "Particulars": list((result.certificate or {}).items()),
         "Inputs taken as one across files": [(item.input, *item.files) for item in result.joined],
         "Files, with their SHA-256": list(result.files.items()),

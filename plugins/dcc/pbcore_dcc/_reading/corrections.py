@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from pbcore.plugin import TableRequest
+from pbcore_dcc._codes import GUESSED_FROM_DCC, ONLY_AS_FOUND
 from pbcore_dcc._reading.choices import choose, contents_of, is_a_result, labels_of, state_of
 from pbcore_dcc._reading.figures import Figures, figures_of
 from pbcore_dcc._reading.tree import Node
@@ -46,10 +47,17 @@ def correction_rows(root: Node, request: TableRequest) -> list[Sequence[str | fl
     reading, error, u = _errors(figures, option.columns)
     first, *_ = (nodes[0] for nodes in option.columns.values())
     if request.sheet is None and state_of(first).startswith("before"):
-        request.warn("has only results as found; they no longer hold if the item was adjusted")
+        request.warn(
+            "has only results as found; they no longer hold if the item was adjusted. "
+            "If it was not, confirm these results with sheet = 1",
+            code=ONLY_AS_FOUND,
+        )
     for node in option.columns.get("indication", ()):
         if not node.types:
-            request.warn(f'its readings are taken from "{node.name}"; yours must be the same')
+            request.warn(
+                f'its readings are taken from "{node.name}"; yours must be the same',
+                code=GUESSED_FROM_DCC,
+            )
     rows = zip(*(own[option.rows].tolist() for own in (reading, error, u)), strict=True)
     headings = [f"reading [{unit}]", f"error [{unit}]", f"u [{unit}]"]
     return [headings, *([float(f"{cell:.14g}") for cell in row] for row in rows)]

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 import attrs
 
 from pbcore.physics import CONVENTIONAL_AIR_DENSITY, true_mass
+from pbcore_dcc._codes import GUESSED_FROM_DCC, SHARED_DENSITY
 from pbcore_dcc._reading.choices import is_about_the_item
 from pbcore_dcc._reading.figures import figures_of
 from pbcore_dcc._reading.masses import Mass, is_in, item_of
@@ -35,7 +36,7 @@ class _Stated:
 
 
 def densities_of(
-    root: Node, masses: Sequence[Mass], basis: str, warn: Callable[[str], None]
+    root: Node, masses: Sequence[Mass], basis: str, warn: Callable[..., None]
 ) -> list[tuple[float, float] | None]:
     """Each with its standard uncertainty, which is NaN if none is stated."""
     stated = list(_stated(root))
@@ -51,13 +52,17 @@ def densities_of(
         ):
             matched |= dict.fromkeys(pieces, candidates[0])
         elif candidates:
-            warn("does not say which density is which piece's, so the set's own is used for them")
+            warn(
+                "does not say which density is which piece's, so the set's own is used for them",
+                code=GUESSED_FROM_DCC,
+            )
     uncertain = [own.value for own in matched.values() if own.u > 0 and own.unit != "m^3"]
     if len(set(uncertain)) < len(uncertain):
         warn(
             "states one density for several pieces, and each is given an error of its own; if they "
             'are of one material, state it as the set\'s "density", and add '
-            'ignore = ["density", "density u"] beside "file"'
+            'ignore = ["density", "density u"] beside "file"',
+            code=SHARED_DENSITY,
         )
     return [_density(matched[mass], mass, basis) if mass in matched else None for mass in masses]
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from pbcore import Papers, presentation
 from pbcore.plugin import TableRequest
+from pbcore_dcc._codes import DRAFT_DCC
 from pbcore_dcc._conventions import DRAFT, NO_DATE, NO_NUMBER, WEIGHTS
 from pbcore_dcc._reading.corrections import correction_rows
 from pbcore_dcc._reading.tree import Node, check_quantities, parse
@@ -22,7 +23,7 @@ def rows(request: TableRequest) -> Sequence[Sequence[str | float | None]]:
     root = parse(request.content)
     check_quantities(root)
     if any(DRAFT in statement.types for statement in root.at(_STATEMENTS)):
-        request.warn("is a draft; ask its lab for the certificate as issued")
+        request.warn("is a draft; ask its lab for the certificate as issued", code=DRAFT_DCC)
     if {"mass", "density"} <= request.columns.keys():
         return weight_rows(root, request)
     if {"reading", "correction"} <= request.columns.keys():

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pbcore.plugin import TableRequest
+from pbcore.plugin import MISSING_UNCERTAINTY, TableRequest
+from pbcore_dcc._codes import GUESSED_FROM_DCC, LARGER_UNCERTAINTY
 from pbcore_dcc._reading.choices import choose, contents_of, labels_of
 from pbcore_dcc._reading.densities import densities_of
 from pbcore_dcc._reading.masses import Mass, masses_of
@@ -24,7 +25,8 @@ def weight_rows(root: Node, request: TableRequest) -> list[list[str | float | No
     if (count := len(items)) > len(masses) and not any(item.types for item in items):
         request.warn(
             f"lists {count} items, but has the {request.basis} mass of {len(masses)}; the pieces "
-            "are those with a result, in the file's order"
+            "are those with a result, in the file's order",
+            code=GUESSED_FROM_DCC,
         )
     columns: dict[str, Sequence[str | float]] = {
         "piece": [str(number) for number in range(1, len(masses) + 1)],
@@ -34,7 +36,10 @@ def weight_rows(root: Node, request: TableRequest) -> list[list[str | float | No
         "density u [kg/m^3]": [own[1] if own else math.nan for own in densities],
     }
     if any(own and math.isnan(own[1]) for own in densities):
-        request.warn("states a density with no uncertainty, so that is taken as exact")
+        request.warn(
+            "states a density with no uncertainty, so that is taken as exact",
+            code=MISSING_UNCERTAINTY,
+        )
     cells = {heading: list(map(_cell, column)) for heading, column in columns.items()}
     filled = {heading: column for heading, column in cells.items() if any(column)}
     return [list(filled), *map(list, zip(*filled.values(), strict=True))]
@@ -108,9 +113,15 @@ def _may_repeat(one: Mass, other: Mass) -> bool:
 def _uncertainties(masses: list[Mass], request: TableRequest) -> list[float]:
     u = np.array([np.fmax(mass.u, mass.other_u) for mass in masses])
     if any(abs(mass.u - mass.other_u) > 0.1 * mass.u for mass in masses):
-        request.warn("gives a mass and its deviation different uncertainties; the larger is used")
+        request.warn(
+            "gives a mass and its deviation different uncertainties; the larger is used",
+            code=LARGER_UNCERTAINTY,
+        )
     if np.isnan(u).all():
-        request.warn('states no uncertainty of its masses; state one under the set\'s "mass"')
+        request.warn(
+            'states no uncertainty of its masses; state one under the set\'s "mass"',
+            code=MISSING_UNCERTAINTY,
+        )
     elif np.isnan(u).any():
         raise ValueError(
             f"lacks the uncertainty of piece {np.isnan(u).argmax() + 1}; ask its lab, and type the "

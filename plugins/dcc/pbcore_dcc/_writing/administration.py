@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 from pbcore import Papers, __version__, presentation
 from pbcore.presentation import Certified
 from pbcore_dcc._conventions import DRAFT, NO_DATE, NO_NUMBER, WEIGHTS
-from pbcore_dcc._writing.elements import dcc, if_any, name, own_type, statement, words
+from pbcore_dcc._writing.elements import dcc, if_any, in_words, name, own_type, statement, words
 from pbcore_dcc._writing.masses import weighed
 
 _NO_COUNTRY = "AQ"
@@ -16,6 +16,9 @@ _NO_COUNTRY = "AQ"
 _STATEMENTS = {
     "traceability": "Traceability",
     "accreditation": "Accreditation",
+    "order_number": "Order number",
+    "asset_tag": "Asset tag",
+    "next_due": "Next calibration, as the customer asked",
     "location": "Place of the work",
     "condition": "Condition of the item",
     "amendment": "Amendment",
@@ -24,6 +27,11 @@ _STATEMENTS = {
     "expansion_origin": "Origin of the expansion coefficients",
     "mass_certificate": "Certificate of the weights",
     "remarks": "Remarks",
+}
+_OMISSIONS = {
+    "left_out": "The laboratory left out some readings. A table of the results lists them.",
+    "not_taken": "Some planned readings were not taken. The results and any statement of "
+    "conformity hold only where the item was measured.",
 }
 _DATES = {
     "receipt_date": "Date of receipt",
@@ -95,14 +103,7 @@ def _place(location: str) -> str:
 
 def _days(subject: Certified) -> list[datetime.date]:
     """The days of the work: those that the particular names, and those of the stages."""
-    days = [stage.date for stage in subject.stages if stage.date]
-    written = subject.particulars.get("calibration_date", "")
-    if several := re.findall(r"\b[0-9]{4}-[0-9]{2}-[0-9]{2}\b", written):
-        try:
-            return [*map(datetime.date.fromisoformat, several), *days]
-        except ValueError:
-            return days
-    return [*filter(None, [subject.date("calibration_date")]), *days]
+    return [*subject.days("calibration_date"), *(own.date for own in subject.stages if own.date)]
 
 
 def _contact(tag: str, text: str) -> Element:
@@ -130,8 +131,8 @@ def _item(title: str, serial: str, **attributes: str) -> Element:
 
 def _statements(subject: Certified) -> Iterator[Element]:
     particulars = subject.particulars
-    if lacks := lacking(subject):
-        text = f"DRAFT: this is no valid certificate yet. It lacks: {', '.join(lacks)}."
+    if subject.is_draft:
+        text = f"DRAFT: this is no valid certificate yet. It lacks: {', '.join(subject.lacks)}."
         yield statement("Draft", text, dcc("valid", "false"), kind=DRAFT)
     if "country" not in particulars:
         text = f'The country is not stated. "{_NO_COUNTRY}" only fills the place of its code.'
@@ -147,18 +148,20 @@ def _statements(subject: Certified) -> Iterator[Element]:
     for key, title in (as_text | _STATEMENTS).items():
         if key in particulars:
             yield statement(title, particulars[key], kind=own_type(key))
+    yield from _reservations(subject)
+
+
+def _reservations(subject: Certified) -> Iterator[Element]:
+    """What limits the results. The tables that they name are among those."""
+    for key, text in _OMISSIONS.items():
+        if any(key in stage.tables for stage in subject.stages):
+            yield statement(in_words(key), text, kind=own_type(key))
+    if subject.outside_scope:
+        yield statement("Accredited scope", subject.outside_scope, kind=own_type("outside_scope"))
+    for code, reason in dict.fromkeys((doubt.code, doubt.accepted) for doubt in subject.accepted):
+        yield statement(in_words(code.replace("-", " ")), reason, kind=own_type("accepted"))
     standards = [own for stage in subject.stages for own in stage.standards if own.lapse]
     for own in dict.fromkeys(standards):
         called = own.papers.description or own.papers.serial or own.name
         text = f"The standard {called} {own.lapse}. {own.departure}"
         yield statement("Departure", text, kind=own_type("departure"))
-
-
-def lacking(subject: Certified) -> list[str]:
-    """Why the DCC is a draft, if it is one."""
-    lacks = list(subject.missing)
-    if "calibration_date" in subject.particulars and not _days(subject):
-        lacks.append("calibration_date as a day, such as 2025-03-14")
-    if any(stage.is_draft for stage in subject.stages):
-        lacks.append("the stage's departure, as a standard was used outside its dates")
-    return lacks

@@ -38,7 +38,7 @@ def _equations(stage: StageResult) -> Iterator[Element]:
             if own is not whole:
                 outer, _, role = own.role.rpartition(".")
                 owners[own.role] = f' of the part "{role}"{owners[outer]}'
-            if own.equation:
+            if whole.needs_equation and own.equation:
                 title = name(f"Equation of the pressure{owners[own.role]}")
                 yield dcc("usedMethod", title, words("description", own.equation))
 

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 from pbcore import Result, presentation
 from pbcore_dcc._conventions import DCC, MOST_BYTES, SI
-from pbcore_dcc._writing.administration import administrative_data, lacking
+from pbcore_dcc._writing.administration import administrative_data
 from pbcore_dcc._writing.elements import dcc, name
 from pbcore_dcc._writing.measurements import measurement_result
 
@@ -29,7 +29,7 @@ def render(result: Result, template: Path | None) -> bytes:
         "digitalCalibrationCertificate",
         administrative_data(subject),
         dcc("measurementResults", measurements),
-        _attachment(presentation.attached_record(result, is_draft=bool(lacking(subject)))),
+        _attachment(presentation.attached_record(result)),
         **_ROOT,
     )
     ElementTree.indent(root)

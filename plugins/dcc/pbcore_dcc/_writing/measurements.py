@@ -51,7 +51,7 @@ def _results(stage: StageResult) -> Iterator[Element]:
     for key, table in [("points", stage.points), *stage.tables.items()]:
         if len(table) and any(column.name != "row" for column in table.columns):
             yield _result(table.title or in_words(key), key, _table(table, stage))
-    if stage.statement:
+    if stage.statement and not any(stage.points["pressure"].raised_to):
         title = "Standard uncertainty of a pressure p: at most constant + linear |p| + quadratic p²"
         if np.any(stage.points["pressure"].cmc):
             title += ". The U to report is k times this, or the CMC where that is larger"

@@ -86,7 +86,8 @@ def covariance(results: Mapping[str, Estimate]) -> Element:
 
 
 def _covariance(first: Estimate, second: Estimate) -> Element:
-    value = first.u * second.u * first.correlation(second)
+    """Where the CMC stands in place of U, the matrix has the u that goes with it."""
+    value = math.prod(own.U_reported / own.k for own in (first, second)) * first.correlation(second)
     return si(
         "covariance", si("value", number(value)), si("unit", write_unit(first.unit, second.unit))
     )

@@ -1,0 +1,80 @@
+"""What keeps a certificate a draft."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+
+from pbcore._jobs.files.dates import read_days
+from pbcore._jobs.stages.certificate_codes import PLAN_UNFINISHED, RUN_LEFT_OFF
+from pbcore._jobs.stages.results import StageResult
+from pbcore._kernel.classes import frozen
+
+_DATES = {
+    "receipt_date": "receipt_date",
+    "calibration_date": "day of the work",
+    "issue_date": "issue_date",
+    "next_due": "next_due date",
+}
+"""The particulars that name days, in the order in which those must fall, and their words."""
+_PLACEHOLDER = "PLACEHOLDER"
+_OF_FINDINGS = {
+    PLAN_UNFINISHED.name: "The planned readings that were not taken",
+    RUN_LEFT_OFF.name: "A further run, which may be of this item",
+}
+
+
+@frozen
+class Gap:
+    """`lack` says what is missing, to the certificate's reader. `reason` tells the lab its cure."""
+
+    lack: str
+    reason: str
+
+
+def date_gaps(texts: Mapping[str, str], stages: Sequence[StageResult]) -> Iterator[Gap]:
+    days = {key: read_days(texts[key]) for key in _DATES if key in texts}
+    for key in (key for key, found in days.items() if not found):
+        yield Gap(
+            "A valid date",
+            f'The {key} "{texts[key]}" names no day beyond doubt. Write it year first, as '
+            "2025-03-14.",
+        )
+    worked = [stage.date for stage in stages if stage.date]
+    days["calibration_date"] = [*days.get("calibration_date", ()), *worked]
+    known = [key for key in _DATES if days.get(key)]
+    # A certificate may be amended after the item has fallen due again.
+    pairs = [(a, b) for a, b in combinations(known, 2) if (a, b) != ("issue_date", "next_due")]
+    for earlier, later in pairs:
+        first, second = max(days[earlier]), min(days[later])
+        if first > second:
+            yield Gap(
+                "Dates that agree",
+                f"The {_DATES[later]}, {second}, is before the {_DATES[earlier]}, {first}. "
+                "Correct one of them.",
+            )
+
+
+def placeholder_gaps(texts: Mapping[str, str], stages: Sequence[StageResult]) -> Iterator[Gap]:
+    """The files that a lab starts from mark their made-up values with one word."""
+    named: dict[str, object] = {f"certificate.{key}": text for key, text in texts.items()}
+    for stage in stages:
+        named[f"stages.{stage.name}"] = stage.serial
+        named |= {f"instruments.{each.name}": each.papers for each in stage.instruments}
+        named |= {standard.key: standard.papers for standard in stage.standards}
+    if keys := [key for key, text in named.items() if _PLACEHOLDER in str(text)]:
+        yield Gap(
+            "Real values in place of a template's",
+            f"The template's {_PLACEHOLDER} is still in {', '.join(keys)}. Write your own values.",
+        )
+
+
+def stage_gaps(stage: StageResult) -> Iterator[Gap]:
+    for standard in stage.standards:
+        if standard.lapse and not standard.departure:
+            yield Gap(
+                "The reason for using a standard outside its dates",
+                f"The standard {standard.key} {standard.lapse}. Check the dates. If they are "
+                f'right, say why in the stage "{stage.name}", as in departure = "...".',
+            )
+    for doubt in stage.open_doubts:
+        if doubt.code in _OF_FINDINGS and doubt.stage == stage.name:
+            yield Gap(_OF_FINDINGS[doubt.code], f'In the stage "{stage.name}", {doubt.text}.')

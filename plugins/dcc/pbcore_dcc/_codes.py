@@ -1,0 +1,35 @@
+"""The kinds of finding about a Digital Calibration Certificate that is read."""
+
+from pbcore.plugin import Code
+
+DRAFT_DCC = Code(
+    "draft-dcc",
+    "The Digital Calibration Certificate that is read is marked as a draft.",
+    "Ask its lab for the certificate as it was issued.",
+)
+ONLY_AS_FOUND = Code(
+    "only-as-found",
+    "A Digital Calibration Certificate has only results from before an adjustment.",
+    "If the item was not adjusted, choose those results with `sheet`. If it was, ask its lab for "
+    "the results after the adjustment.",
+)
+GUESSED_FROM_DCC = Code(
+    "guessed-from-dcc",
+    "A Digital Calibration Certificate does not say which reading, piece or density a figure "
+    "belongs to.",
+    "Compare what the message says with the printed certificate. If it is wrong, type the figures "
+    "into a table.",
+)
+SHARED_DENSITY = Code(
+    "shared-density",
+    "A Digital Calibration Certificate states one density for several pieces, and their errors "
+    "are taken as independent. U may be too small.",
+    "If the pieces are of one material, state the density for the whole set.",
+)
+LARGER_UNCERTAINTY = Code(
+    "larger-uncertainty",
+    "A Digital Calibration Certificate gives a mass and its deviation different uncertainties. "
+    "The larger one is used.",
+    "Ask its lab which one holds.",
+    doubt=False,
+)
