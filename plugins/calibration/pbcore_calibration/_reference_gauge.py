@@ -111,7 +111,7 @@ def at_head(x: Values, pressure: Number) -> Number:
     if is_zero(x.head):
         return pressure
     ambient = _ambient(x)
-    if x.has(heating.HOT) and x.mode != "absolute":  # Its low side is a line of the same gas.
+    if x.has("line_pressure") and x.mode != "absolute":  # The same fluid is on its low side.
         low_side = Medium.density(x, 0.0, ambient)
     else:
         low_side = 0.0 if x.mode == "absolute" else x.air_density
@@ -128,4 +128,4 @@ def review_head(x: Values, pressure: Number) -> Iterator[Caution]:
 def _ambient(x: Values) -> Number:
     if x.mode == "absolute":
         return 0.0
-    return x.line_pressure if x.has(heating.HOT) else x.air_pressure
+    return x.line_pressure if x.has("line_pressure") else x.air_pressure

@@ -45,7 +45,8 @@ def agree(estimate, twin):
 def test_a_random_gauge_and_its_use_agree_with_gtc(seed, subtracts):
     random = np.random.default_rng(seed)
     step, relative, known = random.uniform([0.5, 1e-4, 0.1], [5, 1e-3, 6]).tolist()
-    read = random.normal(0, 2, (2, 2, 5)) + random.normal(0, 10, 5)  # Cycle, direction, point.
+    straight = np.linspace(*random.normal(0, 10, 2), 5)
+    read = random.normal(0, 2, (2, 2, 5)) + straight  # Cycle, direction, point.
     errors = np.concatenate([[*up, *down[::-1]] for up, down in read])
     keys = {"resolution": f"{step} Pa", "repeatability": f"{known} Pa"}
     zero = "subtract" if subtracts else "keep"

@@ -70,7 +70,10 @@ def check_mode_change(
     if base.parts or not (rests_on_area and mode) or len(surroundings) == 1:
         return
     if not {"area", MODE_CHANGE} & {*stated}:
-        lab.findings.warn(entry.place / "mode", mode_change(base.mode), OTHER_CONDITIONS)
+        message = f"its calibration holds for {base.mode} pressure; calibrate it in {mode} mode"
+        if "area" in instrument_keys(base.model):
+            message = mode_change(base.mode)
+        lab.findings.warn(entry.place / "mode", message, OTHER_CONDITIONS)
 
 
 def check_other_serial(base: Device, device: Device, lab: Lab) -> None:

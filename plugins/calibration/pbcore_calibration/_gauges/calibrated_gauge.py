@@ -36,12 +36,23 @@ _FOUND = (
     Input("calibrated.high", "Pa", "The highest", required=False),
     Input("calibrated.gas_temperature", "K", "If it is heated, that of the gas", required=False),
     Option("calibrated.gas", "If it is heated, the gas", required=False, added=True),
+    Option(
+        "calibrated.differential",
+        "Whether its low side was at a vacuum",
+        type=bool,
+        required=False,
+        added=True,
+    ),
     Input("offset", None, "Of a transducer's characteristic", default=0.0),
     Input("sensitivity", None, "Of the same", default=1.0),
     Input("curvature", None, "Of the same", default=0.0),
     Input("indications", "Pa", "A gauge's mean reading at each point", required=False),
     Input("errors", "Pa", "Its error there", required=False),
     Input("loop", "Pa", "Its hysteresis between the points", default=0.0),
+    Input("one_way", "Pa", "Its error from a direction that was not read", required=False),
+    Input("one_way_at", "1", "The part of that at each point", required=False),
+    Input("bend", "Pa", "Its error from a bend between the points", required=False),
+    Input("bend_at", "1", "The part of that between each two", required=False),
     Input("zeroed_to", None, "Its reading at zero, if that was subtracted", required=False),
     Input("zero_rounding", "Pa", "The resolution of a new reading at zero", default=0.0),
     Option("two_points", "Whether it was calibrated at two pressures", type=bool, default=False),
@@ -112,7 +123,7 @@ class CalibratedGauge(Instrument):
                 'declare a "reference-gauge" with its certificate',
             )
             return
-        for key in ("indications", "errors"):
+        for key in ("indications", "errors", "one_way_at", "bend_at"):
             if setup.has(key):
                 setup.refuse(key, "only the calibration gives this; remove it")
         if heating.is_heated(setup) and not setup.has("calibrated.gas"):
@@ -143,6 +154,14 @@ class CalibratedGauge(Instrument):
                 "add this key, with what it showed at zero pressure",
                 code=codes.ZERO_NOT_READ,
             )
+        has_line = setup.has("line_pressure") or heating.is_heated(setup)
+        if setup.has("calibrated.differential") and setup.has("head") and not has_line:
+            setup.warn(
+                "head",
+                "is worked out against the air, but the gauge was calibrated with a vacuum on its "
+                "low side; state line_pressure, the absolute pressure on that side",
+                code=OTHER_CONDITIONS,
+            )
         if setup.option("two_points"):
             setup.warn(
                 "reading",
@@ -161,9 +180,12 @@ class CalibratedGauge(Instrument):
     def review(self, x: Values, pressure: Number) -> Iterator[Caution]:
         yield from review_head(x, pressure)
         sensed, low, high = self._at_the_gauge(x), x.calibrated_low, x.calibrated_high
-        slack = _SLACK * ((high - low) or abs(high))
+        below = above = _SLACK * ((high - low) or abs(high))
+        if x.has("indications"):  # Points that go by decades lie far closer at the foot.
+            steps = np.diff(x.indications)
+            below, above = np.minimum(below, steps[[0, -1]] / 4)
         yield Caution(
-            (sensed < low - slack) | (sensed > high + slack),
+            (sensed < low - below) | (sensed > high + above),
             f"the gauge is used outside its calibrated range, {low:.6g} to {high:.6g} Pa",
             code=OUTSIDE_CALIBRATED_RANGE,
         )
@@ -178,9 +200,17 @@ class CalibratedGauge(Instrument):
 
 
 def _between(x: Values, reading: Number) -> Number:
-    """Interpolation averages two points' errors, but a reading between them has all its hysteresis.
+    """The errors of a reading that the straight line between two points does not have.
 
-    This gives back the variance that the average takes away.
+    That line averages their errors, but the reading has all its hysteresis. The first term gives
+    back the variance that the average takes away.
     """
-    way = np.interp(nominal(reading), x.indications, range(len(x.indications))) % 1
-    return x.loop * np.sqrt(2 * way * (1 - way))
+    points = range(len(x.indications))
+    place = np.interp(nominal(reading), x.indications, points)
+    hump = 4 * (place % 1) * (1 - place % 1)
+    errors = x.loop * np.sqrt(hump / 2)
+    if x.has("one_way"):
+        errors = errors + x.one_way * np.interp(place, points, x.one_way_at)
+    if x.has("bend"):
+        errors = errors + x.bend * (hump * np.interp(place // 1, points[:-1], x.bend_at))
+    return errors

@@ -11,7 +11,7 @@ from pbcore_calibration._gauges.comparison import Comparison, mean
 from pbcore_calibration._gauges.gauge_judge import judge_of
 from pbcore_calibration._gauges.gauge_keys import INPUTS, TITLES
 from pbcore_calibration._gauges.gauge_report import DIRECTIONS, GaugeReport
-from pbcore_calibration._gauges.later_use import calibration_of
+from pbcore_calibration._gauges.later_use import calibration_of, conditions_of
 from pbcore_calibration._gauges.transmission import Transmission
 
 _Observed = list[tuple[Number, Number]]
@@ -51,6 +51,7 @@ class GaugeTask(Task):
         self._transmission = Transmission(comparison) if stage.option("transmission") else None
         self._report = GaugeReport(comparison, judge_of(comparison), self._transmission)
         self.calibration = calibration_of(comparison)
+        self.holds_for = conditions_of(comparison)
 
     def _declare_noise(self) -> list[Feed]:
         """The type A error of each point of a log."""

@@ -34,7 +34,7 @@ READINGS = (
     Input(
         "line_pressure",
         "Pa",
-        "For a heated differential gauge, the absolute pressure on its low side",
+        "Of a differential gauge, the absolute pressure on its low side",
         range=(-1, 1e8),
         required=False,
         absolute=True,

@@ -2,9 +2,10 @@
 
 import math
 
+import attrs
 import numpy as np
 
-from pbcore.plugin import Calibration, NewInstrument
+from pbcore.plugin import Calibration, HoldsFor, NewInstrument
 from pbcore_calibration._gauges.calibrated_gauge import CalibratedGauge
 from pbcore_calibration._gauges.characteristic import PARAMETERS
 from pbcore_calibration._gauges.comparison import Comparison
@@ -14,6 +15,27 @@ from pbcore_calibration._gauges.series_figures import pooled_variance
 from pbcore_calibration._gauges.spreads import FULL_WIDTH
 
 _Inputs = dict[str, str | float | list[str] | list[float]]
+
+
+def conditions_of(comparison: Comparison) -> dict[str, HoldsFor]:
+    """By name, what each result holds for."""
+    series = comparison.series
+    ways = {
+        series.rising[index] for index, level in series.level_of.items() if level != series.rest
+    }
+    found = HoldsFor(
+        mode=comparison.stage.side("reference").mode.removesuffix("-by-barometer"),
+        pressures=(float(series.nominals[0]), float(series.nominals[-1])),
+        direction="" if len(ways) != 1 else "up" if ways.pop() else "down",
+    )
+    offset, factor = (attrs.evolve(found, kind=kind) for kind in ("offset", "factor"))
+    return {
+        "error": offset,
+        "offset": offset,
+        "sensitivity": factor,
+        "transmission": factor,
+        "curvature": found,
+    }
 
 
 def calibration_of(comparison: Comparison) -> Calibration | None:
@@ -29,6 +51,8 @@ def calibration_of(comparison: Comparison) -> Calibration | None:
         inputs |= _by_errors(comparison, indications)
     else:
         return None
+    if "errors" not in inputs and (loops := _unread_loops(comparison))[1:-1].all() and loops.any():
+        _offer_other_direction(comparison, loops.max())
     if comparison.subtracts_zero:
         inputs["zeroed_to"] = indicator.nominal.offset if indicator.nominal else 0.0
         stage.offer_term("zero_in_use", _rounding(comparison), 0.0, per_occasion=True)
@@ -42,6 +66,8 @@ def calibration_of(comparison: Comparison) -> Calibration | None:
     if sensor := comparison.observations.sensor:
         inputs |= {**HANDED_ON, "calibrated.gas_temperature": sensor.gas_temperature}
         options["calibrated.gas"] = sensor.gas
+    if stage.side("reference").mode == "absolute-differential":
+        options["calibrated.differential"] = True
     mode = "absolute" if is_absolute(stage) else "gauge"
     instrument = NewInstrument(CalibratedGauge(), mode, options, stage.option("serial") or "")
     terms = [name for name in stage.terms if name not in inputs.values()]
@@ -58,7 +84,44 @@ def _by_errors(comparison: Comparison, indications: np.ndarray) -> _Inputs:
     if loop := comparison.spreads.counted["hysteresis"].max():
         comparison.stage.offer_term("hysteresis_in_use", loop / FULL_WIDTH, 0.0)
         inputs["loop"] = "hysteresis_in_use"
+    if (loops := _unread_loops(comparison)).any():
+        _offer_other_direction(comparison, loops.max())
+        inputs |= {"one_way": "other_direction", "one_way_at": (loops / loops.max()).tolist()}
+    if (bends := _bends(comparison, indications)).any():
+        comparison.stage.offer_term("bend_in_use", 2 * bends.max() / FULL_WIDTH, 0.0)
+        inputs |= {"bend": "bend_in_use", "bend_at": (bends / bends.max()).tolist()}
     return inputs
+
+
+def _unread_loops(comparison: Comparison) -> np.ndarray:
+    """The hysteresis at the points that were read in one direction only, and else zero."""
+    spreads = comparison.spreads
+    is_one_way = np.isnan(spreads.shown["hysteresis"])
+    if not is_one_way.all():  # A series turns at the ends.
+        is_one_way[[0, -1]] = False
+    return np.asarray(spreads.counted["hysteresis"] * is_one_way)
+
+
+def _offer_other_direction(comparison: Comparison, loop: float) -> None:
+    """An error that was read one way lies at the edge of its loop, half of it from the middle."""
+    comparison.stage.offer_term("other_direction", loop / 2, 0.0)
+
+
+def _bends(comparison: Comparison, indications: np.ndarray) -> np.ndarray:
+    """Halfway between each two points, how far a parabola through them and a neighbour is off the
+    straight line. Zero where the U of their errors covers that."""
+    if len(indications) < 3:
+        return np.zeros(1)
+    widths = np.diff(indications)
+    slopes = np.diff(comparison.means(comparison.errors)) / widths
+    curvatures = np.pad(abs(np.diff(slopes)) / (widths[1:] + widths[:-1]), 1)
+    bends = np.maximum(curvatures[1:], curvatures[:-1]) * widths**2 / 4
+    u = np.linalg.norm(list(comparison.spreads.counted.values()), axis=0) / FULL_WIDTH
+    stage, firsts = comparison.stage, [level[0] for level in comparison.series.levels]
+    if bends.max() > 2 * u.min():
+        rows = comparison.observations.rows[firsts].tolist()
+        u = np.hypot(u, stage.uncertainties_of(stage.side("reference"), rows))
+    return np.asarray(bends * (bends > u[1:] + u[:-1]))
 
 
 def _by_curve(comparison: Comparison, curve: FittedCurve) -> _Inputs:
