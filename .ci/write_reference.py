@@ -7,6 +7,7 @@ from pathlib import Path
 import attrs
 
 from pbcore import Registry
+from pbcore._commands.codes_list import code_grids
 from pbcore._commands.reference import DESCRIBED, declarations_grid, describe
 from pbcore._jobs.reading import conditions, table_options
 from pbcore._jobs.reading import job_settings as settings
@@ -58,13 +59,16 @@ def _blocks() -> Iterator[Block]:
     yield text_grid(
         "Units", ("for", "write"), [(kind, " ".join(units)) for kind, units in kinds.items()]
     )
+    yield Heading("Findings")
+    yield Paragraph("[Findings](findings.md) explains doubts and advice, and how to accept one.")
+    yield from code_grids(registry.all("codes"))
 
 
 def _markdown(block: Block) -> str:
     if isinstance(block, Grid):
         rows = [[column.heading for column in block.columns], ["---"] * len(block.columns)]
         rows += [
-            [f"`{first}`" if block.columns[0].heading == "key" else first, *rest]
+            [f"`{first}`" if block.columns[0].heading in ("key", "code") else first, *rest]
             for first, *rest in block.rows
         ]
         return f"**{block.title}**\n\n" + "\n".join(f"| {' | '.join(row)} |" for row in rows)

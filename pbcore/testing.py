@@ -19,6 +19,7 @@ from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.numbers.functions import Number, nominal
 from pbcore._kernel.points.arithmetic import Arithmetic, Gradients, Parts
 from pbcore._kernel.quantities.ledger import Ledger
+from pbcore._outputs import round_trips
 from pbcore._outputs.verification import MISS, judge
 
 __all__ = ["check_job", "check_plugin"]
@@ -66,6 +67,9 @@ def check_job(job: Job | str | os.PathLike[str], registry: Registry | None = Non
 
     Check also that no stated uncertainty is lost: with any one of them a hundred times as large,
     some result's u must change, unless a stage lists that input as set aside.
+
+    Check two round trips: a piston's pressure must give its area back in a cross-float, and each
+    stage must give the same if the stages before it are saved and read from a record.
     """
     _checked(job if isinstance(job, Job) else Job(job, registry=registry), simulate=False)
 
@@ -90,6 +94,10 @@ def _checked(job: Job, simulate: bool) -> Result:
         ) from error
     result = run.result(simulate)
     _check_none_is_lost(job, run, result)
+    stages = (evaluated.task.stage for evaluated in run.stages.values())
+    misses = [miss for stage in stages for miss in round_trips.through_a_cross_float(stage)]
+    misses += round_trips.through_a_record(job, result)
+    _require(not misses, "; ".join(misses[:3]))
     return result
 
 

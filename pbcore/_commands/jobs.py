@@ -79,15 +79,13 @@ def _warn_before_issuing(results: list[Result]) -> None:
 
 def check(options: argparse.Namespace) -> int:
     registry, jobs = Registry(), _expanded(options.jobs)
-    found = _for_each(jobs, lambda job: Job(job, registry=registry).check())
-    for own in found:
-        console.warn(own)
+    found = _for_each(jobs, lambda job: Job(job, registry=registry).checked())
+    console.warn(line for result in found for line in result.warning_lines)
     if options.json:
-        print(
-            json.dumps(
-                [{"job": str(job), "warnings": own} for job, own in zip(jobs, found, strict=True)]
-            )
-        )
+        from pbcore._outputs.json import findings_json
+
+        pairs = zip(jobs, found, strict=True)
+        print(json.dumps([{"job": str(job), **findings_json(result)} for job, result in pairs]))
     else:
         print("\n".join(f"{job}: no mistakes found" for job in jobs))
     return 0

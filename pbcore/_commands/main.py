@@ -24,6 +24,7 @@ _OWN = {
     "plugins": "reference",
     "new-plugin": "scaffold",
     "verify": "verify",
+    "findings": "codes_list",
 }
 """The core's commands, each with the module that has a function of its name."""
 
@@ -63,10 +64,12 @@ def _parser(added: Sequence[Command] = (), chosen: str = "") -> argparse.Argumen
     example.add_argument("--run", action="store_true", help="run it instead of writing it")
     plugins = command("plugins", "list the plugins, or the keys of one model or task")
     plugins.add_argument("name", nargs="?", metavar="NAME")
+    findings = command("findings", "explain the codes of warnings")
+    findings.add_argument("code", nargs="?", metavar="CODE")
     new = command("new-plugin", "write a working plugin package into a new folder")
     new.add_argument("name", metavar="NAME")
     verify = command("verify", "compare this installation with the published examples")
-    for sub in (run, check, example, plugins, verify):
+    for sub in (run, check, example, plugins, findings, verify):
         sub.add_argument("--json", action="store_true", help="print only JSON")
     _add_run_options(run)
     for sub in (run, verify):

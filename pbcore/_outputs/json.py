@@ -45,14 +45,20 @@ def results_json(results: Result | Sequence[Result]) -> str:
     return json.dumps(data, indent=None if is_long else 1, allow_nan=False, default=str) + "\n"
 
 
+def findings_json(result: Result) -> dict[str, Any]:
+    return {
+        "warnings": list(result.warnings),
+        "findings": list(map(encode_finding, result.findings)),
+    }
+
+
 def _result(result: Result) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "title": result.title,
         "versions": dict(result.versions),
         "files": dict(result.files),
-        "warnings": list(result.warnings),
-        "findings": list(map(encode_finding, result.findings)),
+        **findings_json(result),
         "waiting": list(result.waiting),
         "joined": [attrs.asdict(item) for item in result.joined],
         "stages": {name: _stage(stage, result.fold) for name, stage in result.stages.items()},

@@ -130,7 +130,11 @@ class Job:
 
     def check(self) -> list[str]:
         """Validate the job, without Monte Carlo, and return its warnings."""
-        return list(self.evaluated(need_stages=False).result(simulate=False).warnings)
+        return list(self.checked().warnings)
+
+    def checked(self) -> Result:
+        """The result without Monte Carlo. The job needs no stage."""
+        return self.evaluated(need_stages=False).result(simulate=False)
 
     def standards(self) -> list[Standard]:
         """Its instruments, weight sets and sensors, with their papers. It needs no stage."""

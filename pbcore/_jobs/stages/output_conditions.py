@@ -31,6 +31,8 @@ class OutputConditions:
 
     def _evident(self, name: str, unit: str) -> HoldsFor:
         if self._measuring is None and self._tested is None:
+            if name in self._task.holds_for:  # The task knows which results went into it.
+                return ANY
             inputs = (q for feed in self._stage.feeds.values() for q in quantities_of(feed))
             return HoldsFor.derived((q.holds_for for q in inputs if q.si_unit == unit), unit)
         if self._tested and (unit == "m^2" or name in ("factor", *_AREAS_PARTNERS)):

@@ -225,7 +225,7 @@ def test_stages_run_in_the_order_of_their_references_and_a_cycle_is_refused(fold
     [
         (lambda text: text[: len(text) // 2], "is damaged"),
         (lambda text: text.replace("9.8057", "9.8058", 1), "checksum"),
-        (lambda text: text.replace('"format": 2', '"format": 4'), "upgrade pbcore"),
+        (lambda text: text.replace('"format": 3', '"format": 4'), "upgrade pbcore"),
         (lambda text: '{"format": 1, "stages": {}}', "not a record"),
         (lambda text: "[" * 100_000, "is damaged"),
     ],

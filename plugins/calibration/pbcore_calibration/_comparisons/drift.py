@@ -1,15 +1,29 @@
 """The trend over dated calibrations (EAL-G26 B3.2.12)."""
 
 import datetime
+import functools
 import math
 
 import attrs
 import numpy as np
 
 from pbcore import StageResult, Table
-from pbcore.plugin import Axis, Column, Curve, Input, Numbers, Option, Outputs, Plot, Stage, Task
+from pbcore.plugin import (
+    Axis,
+    Column,
+    Curve,
+    HoldsFor,
+    Input,
+    Numbers,
+    Option,
+    Outputs,
+    Plot,
+    Stage,
+    Task,
+)
 from pbcore.presentation import amount
 from pbcore_calibration._common.least_squares import Fit, UncertainFit
+from pbcore_calibration._comparisons import drifting
 
 _YEAR = datetime.timedelta(days=365.25).total_seconds()
 
@@ -24,6 +38,7 @@ class DriftTask(Task):
         Option(
             "at", "The date for which the value and the stability are wanted", type=datetime.date
         ),
+        drifting.KIND,
     )
 
     def __init__(self, stage: Stage) -> None:
@@ -45,15 +60,32 @@ class DriftTask(Task):
         self._values = stage.each(lambda point: point["value"])
         self._fit = Fit(np.stack([self._times**0, self._times], axis=1), self._values)
         self._line = UncertainFit(stage, self._fit, self._unit)
-        value = abs(float(self._fit.parameters[0]))
-        u, dof = self._change_since_last()
-        self._stability = u / value if value else math.nan
-        if value:
-            stage.offer_term("stability", 0.0, self._stability, dof=dof, per_occasion=True)
+        conditions = HoldsFor.common(cell.conditions for cell in stage.cells("value"))
+        self.holds_for = {"value": conditions}
+        self._offer_stability(conditions)
         if self._times.max() < -np.ptp(self._times):
             stage.warn(
-                "lies further beyond the last calibration than the whole history is long", "at"
+                "lies further beyond the last calibration than the whole history is long; "
+                "calibrate again, or choose an earlier date",
+                "at",
+                code=drifting.LONG_EXTRAPOLATION,
             )
+
+    def _offer_stability(self, conditions: HoldsFor) -> None:
+        """An offset is a term only if it is a pressure, or a part of one such as "12 ppm"."""
+        value, (u, dof) = abs(float(self._fit.parameters[0])), self._change_since_last()
+        self._is_factor = drifting.is_factor(self.stage, conditions, value, u)
+        self._stability = u / value if self._is_factor else u
+        offer = functools.partial(self.stage.offer_term, "stability", dof=dof, per_occasion=True)
+        if self._is_factor or (self._unit == "1" and not self._shown.endswith("V/V")):
+            offer(0.0, self._stability)
+        elif self._unit == "Pa":
+            offer(self._stability, 0.0)
+
+    def _stability_text(self, shown: str) -> str:
+        if self._is_factor:
+            return amount(self._stability, "1", shown="ppm")
+        return f"{amount(self._stability, self._unit, shown=shown)}, as an offset"
 
     def _change_since_last(self) -> tuple[float, float]:
         """The u of the change from the last calibration to `at`, and its degrees of freedom.
@@ -83,7 +115,7 @@ class DriftTask(Task):
             f"The value is for {stage.option('at')}. Against the scatter the trend is "
             f"{'' if chance < 0.05 else 'not '}significant at 95 % (t = {abs(t):.1f}).",
             "Long-term stability of the last calibration until then: u = "
-            f"{amount(self._stability, '1', shown='ppm')}.",
+            f"{self._stability_text(shown)}.",
         ]
         columns = [
             Column("date", [str(date) for date in stage.option("date")]),

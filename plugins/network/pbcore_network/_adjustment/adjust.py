@@ -5,7 +5,7 @@ import operator
 import numpy as np
 
 from pbcore import StageResult
-from pbcore.plugin import Input, Numbers, Option, Outputs, Stage, Task
+from pbcore.plugin import HoldsFor, Input, Numbers, Option, Outputs, Stage, Task
 from pbcore_network._adjustment.report import Report
 from pbcore_network._adjustment.routes import by_quantity, read_routes
 from pbcore_network._adjustment.solution import Solution
@@ -76,8 +76,9 @@ class AdjustTask(Task):
             **{f"deviation.{index}": route.cell.unit for index, route in enumerate(routes)},
             **{route.quantity: route.cell.unit for route in routes},
         }
-        self.holds_for = {route.quantity: "" for route in routes} | {
-            route.quantity: route.cell.holds_for for route in routes if route.cell.holds_for
+        self.holds_for = {
+            name: HoldsFor.common(routes[i].cell.conditions for i in group if routes[i].is_used)
+            for name, group in self._groups.items()
         }
         # An instrument goes by its area, and starts from a calibration that was used.
         ordered = sorted(routes, key=lambda route: (route.cell.unit != "m^2", not route.is_used))

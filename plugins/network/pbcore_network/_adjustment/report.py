@@ -8,6 +8,11 @@ import numpy as np
 from pbcore import Estimates, StageResult, Table
 from pbcore.plugin import Axis, Column, Curve, Plot, Stage
 from pbcore.presentation import significant
+from pbcore_network._adjustment.codes import (
+    INCONSISTENT_RESULTS,
+    NOTHING_ADJUSTED,
+    OUTSIDE_ALL_RESULTS,
+)
 from pbcore_network._adjustment.routes import Route, by_quantity
 from pbcore_network._adjustment.solution import NOTHING, Solution
 
@@ -141,7 +146,8 @@ class Report:
             cure = "give the results of one quantity the same name" if is_alone else "add another"
             self.stage.warn(
                 "no quantity has two results in use with errors of their own, so nothing is "
-                f"adjusted or tested; {cure}"
+                f"adjusted or tested; {cure}",
+                code=NOTHING_ADJUSTED,
             )
         elif self.solution.probability < _CONSISTENT:
             culprits, without = self.solution.culprits()
@@ -154,7 +160,8 @@ class Report:
             self.stage.warn(
                 f"the results are inconsistent ({self._test()}), so U may be too small. {blame}; "
                 f"without it χ² would be {without:.2f}. Nothing was dropped: find the cause, or "
-                "name it under exclude"
+                "name it under exclude",
+                code=INCONSISTENT_RESULTS,
             )
 
     def _warn_if_beyond(self, result: StageResult) -> None:
@@ -165,5 +172,6 @@ class Report:
             if not values.min() - 2 * u <= value <= values.max() + 2 * u:
                 self.stage.warn(
                     f'"{name}" lies well outside all of its results, through their correlations; '
-                    "check that each has all the uncertainty that is its own"
+                    "check that each has all the uncertainty that is its own",
+                    code=OUTSIDE_ALL_RESULTS,
                 )
