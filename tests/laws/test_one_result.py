@@ -16,7 +16,17 @@ from pbcore.testing import check_job
 
 EXAMPLES = {each.name: each for each in REGISTRY.all("examples") if each.name != "fpg8601-tables"}
 AWKWARD = ["points", "terms", "results", "readings", "stages", "reference", "test", "mass", "air"]
-AWKWARD += ["corrections", "formula", "covariance", "pieces", "tables", "value", "1", "ä b", "drift"]
+AWKWARD += [
+    "corrections",
+    "formula",
+    "covariance",
+    "pieces",
+    "tables",
+    "value",
+    "1",
+    "ä b",
+    "drift",
+]
 OTHER_UNITS = {
     "kPa": ("bar", 0.01),
     "MPa": ("kPa", 1000),
@@ -27,7 +37,7 @@ OTHER_UNITS = {
     "mm": ("m", 0.001),
     "kg/m^3": ("g/cm^3", 0.001),
 }
-NAMING_KEYS = ("instrument", "based_on", "high", "low", "weights", "gas", "liquid", "source")
+ROLES = [role.name for model in REGISTRY.all("instruments") for role in getattr(model, "roles", ())]
 
 
 def tree_of(example):
@@ -77,9 +87,10 @@ def figures(stage):
 
 
 def assert_same(one, other, names=True):
-    scale = {id(stage): figures(stage) for stage in (one, other)}
-    for first, second in zip(*scale.values(), strict=True):
-        assert first == approx(second, rel=1e-4, abs=1e-7 * (abs(first) > 1e-9) + 1e-25)
+    for first, second in zip(figures(one), figures(other), strict=True):
+        assert first == approx(
+            second, rel=1e-7, abs=1e-7 * (abs(first) > 1e-3 and abs(first) < 1) + 1e-25
+        )
     assert sorted(each.code for each in one.open_doubts) == sorted(
         each.code for each in other.open_doubts
     )
@@ -91,16 +102,12 @@ def renamed(tree, stages, instruments):
     def change(key, text):
         if found := re.fullmatch(r"@stages\.([^.]+)(.*)", text):
             return f"@stages.{stages[found[1]]}{found[2]}"
-        is_role = key in NAMING_KEYS or key in ROLES
-        return instruments.get(text, text) if is_role and key != "weights" else text
+        return instruments.get(text, text) if key in ("instrument", "based_on", *ROLES) else text
 
     tree = changed(tree, change)
     tree["stages"] = {stages[name]: keys for name, keys in tree["stages"].items()}
     tree["instruments"] = {instruments[n]: keys for n, keys in tree.get("instruments", {}).items()}
     return tree
-
-
-ROLES = {role.name for model in REGISTRY.all("instruments") for role in getattr(model, "roles", ())}
 
 
 def test_the_examples_have_every_model_and_task():
@@ -183,8 +190,8 @@ def test_an_object_serves_as_a_reference_does(name, as_ufloat):
 
     later = changed(tree, as_object)
     for stage in set(passed):
-        if f"@stages.{stage}" not in str(later):
-            del later["stages"][stage]
+        if f"@stages.{stage}" not in str(later) and "adjust" not in str(tree):
+            del later["stages"][stage]  # An adjusted instrument needs the stage that calibrated it.
     for stage, result in job_of(later).run().stages.items():
         assert_same(whole[stage], result)
         assert whole[stage].is_draft == result.is_draft
@@ -202,11 +209,13 @@ def test_a_mirrored_gauge_has_mirrored_errors(errors, zero):
             {"reference.reading": f"{sign * target} Pa", "reading": f"{sign * (target + error)} Pa"}
             for target, error in zip(targets, map(round, errors), strict=True)
         ]
-        built = job().instrument("s", model="reference-gauge", mode="gauge", terms={"a": {"u": "9 ppm"}})
+        built = job().instrument(
+            "s", model="reference-gauge", mode="gauge", terms={"a": {"u": "9 ppm"}}
+        )
         keys = {"reference": {"instrument": "s"}, "resolution": "1 Pa", "repeatability": "2 Pa"}
         built.stage("g", task="gauge", points=points, **keys, **({"zero": zero} if zero else {}))
         rows = built.run()["g"].points
-        return sorted((abs(r["reference"].value), sign * r["error"].value, r["error"].u) for r in rows)
+        return sorted((abs(r["pressure"]), sign * r["error"].value, r["error"].u) for r in rows)
 
     for rising, falling in zip(errors_of(1), errors_of(-1), strict=True):
         assert rising == approx(falling, abs=1e-6)

@@ -100,7 +100,9 @@ class Translation:
         unit = getattr(item, "written_unit", "")
         if has_array_of_uncertainties(item):
             raise UnfitError(f"{'.'.join(path)}: {ONE_UNCERTAINTY}")
-        if estimate := _estimate(item.get("value"), unit or "1", path):
+        if not _has_keys_of_a_stage(path) and (
+            estimate := _estimate(item.get("value"), unit or "1", path)
+        ):
             if len(item) > 1:
                 raise UnfitError(
                     f"{'.'.join(path)}: this value brings its own uncertainty; state no other"
@@ -127,6 +129,13 @@ class Translation:
             return self.plain(own.as_points(), (*path[:-1], "points "))
         held = HeldFile.of(".".join(path[:3]), own.as_csv())
         return held if path[-1] == "file" else {"file": held, "decimal": "."}
+
+
+def _has_keys_of_a_stage(path: tuple[str, ...]) -> bool:
+    """A stage or one of its points is no quantity, though its task may have a key "value"."""
+    return path[:1] == ("stages",) and (
+        len(path) == 2 or (len(path) == 4 and path[2:3] in _REPEATED)
+    )
 
 
 def _estimate(item: Any, unit: str, path: tuple[str, ...]) -> Estimate | None:

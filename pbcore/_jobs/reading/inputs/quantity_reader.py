@@ -161,6 +161,8 @@ class QuantityReader:
 
     def check_unused(self, files_with_stages: Collection[str]) -> None:
         """An included file of standards may well hold more than one job needs."""
+        records = self.shelf.records.files.values()
+        met = {source.input for record in records for source in record.sources.values()}
         for name, entry in self.named.items():
             if name in self.used_names:
                 continue
@@ -168,7 +170,7 @@ class QuantityReader:
                 stated = self.stated_in(entry, _ANYTHING, Use(varies=True))
                 if not names_model(entry.raw):
                     self.read(entry, _ANYTHING, Use(varies=True))
-                is_own = any(key.startswith("quantities.") for key in stated)
+                is_own = any(key.startswith("quantities.") and key not in met for key in stated)
                 if is_own and entry.place.file in files_with_stages:
                     self.findings.warn(
                         entry.place,

@@ -41,8 +41,8 @@ def is_factor(stage: Stage, conditions: HoldsFor, value: float, change: float) -
     is_large = abs(value) >= _LEAST_GENERATED
     if not (is_large and change < _STEADY * abs(value)):
         stage.warn(
-            f"is taken as {'a pressure that a load generates' if is_large else 'an offset'}; say "
-            'so with kind = "factor" for such a pressure, or kind = "offset" for an error or a zero',
+            f"is taken as {'a pressure that a load generates' if is_large else 'an offset'}; add "
+            'kind = "factor" for a load\'s pressure, or kind = "offset" for an error or a zero',
             "value",
             code=OFFSET_OR_FACTOR,
         )

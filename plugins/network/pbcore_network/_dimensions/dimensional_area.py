@@ -226,8 +226,8 @@ class DimensionalAreaTask(Task):
                 "twice its U, so the area is far from linear in the radii; check U by Monte Carlo",
                 code=codes.UNCERTAIN_GAP,
             )
-        inputs = (row.input for row in result.results["area"].budget)
-        if all(".points." in key or key.endswith("_generatrices") for key in inputs):
+        rows = result.results["area"].budget
+        if all(row.per_point or row.input.endswith("_generatrices") for row in rows):
             stage.warn(
                 "no error is shared by all the radii, so U lacks the measuring machine's; state "
                 'it, as in piston_radius = { u = "20 nm" }, and likewise for cylinder_radius',
