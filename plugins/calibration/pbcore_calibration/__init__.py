@@ -6,6 +6,7 @@ from pbcore_calibration._areas.area_fit import AreaFitTask
 from pbcore_calibration._areas.cross_float import CrossFloatTask
 from pbcore_calibration._areas.elastic import ElasticDistortionTask
 from pbcore_calibration._common import verdict_codes
+from pbcore_calibration._comparisons import drifting
 from pbcore_calibration._comparisons.compare import CompareTask
 from pbcore_calibration._comparisons.drift import DriftTask
 from pbcore_calibration._examples import EXAMPLES
@@ -34,4 +35,4 @@ def pbcore_examples() -> list[Example]:
 
 @hookimpl
 def pbcore_codes() -> list[Code]:
-    return [*area_codes.CODES, *gauge_codes.CODES, *verdict_codes.CODES]
+    return [*area_codes.CODES, *gauge_codes.CODES, *verdict_codes.CODES, *drifting.CODES]

@@ -1,6 +1,7 @@
 """Areas from dimensions, adjustment of a network, and the impact of a changed standard."""
 
 from pbcore.plugin import Code, Command, Example, Task, hookimpl
+from pbcore_network._adjustment import codes as adjustment_codes
 from pbcore_network._adjustment.adjust import AdjustTask
 from pbcore_network._dimensions import codes as dimension_codes
 from pbcore_network._dimensions.dimensional_area import DimensionalAreaTask
@@ -22,7 +23,7 @@ def pbcore_commands() -> list[Command]:
 
 @hookimpl
 def pbcore_codes() -> list[Code]:
-    return [*dimension_codes.CODES]
+    return [*dimension_codes.CODES, *adjustment_codes.CODES]
 
 
 @hookimpl

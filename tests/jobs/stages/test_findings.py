@@ -163,6 +163,6 @@ def test_every_warning_of_ours_has_a_listed_code():
 
 @pytest.mark.parametrize("example", REGISTRY.all("examples"), ids=lambda example: example.name)
 def test_an_example_has_no_open_doubt(example):
-    assert [
-        each.with_code for each in job(example.job).checked().findings if each.is_open_doubt
-    ] == []
+    """The readings of two publications do have an outlier and an offset."""
+    doubts = [each.with_code for each in job(example.job).checked().findings if each.is_open_doubt]
+    assert bool(doubts) == (example.name in ("euromet", "inmetro")), doubts
