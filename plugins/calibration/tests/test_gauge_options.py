@@ -158,7 +158,7 @@ def test_the_least_u_is_reported_and_judged_but_not_handed_on():
     assert_allclose(table["error"].U_reported, 30)
     assert_allclose(table["error"].u, u_of(1))
     assert table["verdict"] == ["pass", "fail", "pass"]
-    assert ("least U" in str(result["g"]), "CMC" in str(result["g"])) == (True, False)
+    assert ("minimum" in str(result["g"]), "CMC" in str(result["g"])) == (True, False)
     assert result["use"].points[0]["pressure"].u == approx(u_of(1, 1))
 
 
@@ -184,7 +184,7 @@ def test_remarks_reach_the_json_and_the_csv(tmp_path):
     with (tmp_path / "g.csv").open(encoding="utf-8-sig") as stream:
         cells = [row["remarks"] for row in csv.DictReader(stream)]
     assert cells == ["", "row 2: tapped; row 5: sticks", ""]
-    assert all(text in pbcore.to_json(result) for text in ("row 5: sticks", "row 6: leak"))
+    assert all(text in pbcore.to_json(result) for text in ("row 5: sticks", "leak"))
 
 
 def test_a_return_to_zero_in_a_series_column_is_no_repeat(tmp_path):

@@ -56,7 +56,7 @@ def test_its_errors_are_against_the_pressure_in_its_sensor(line):
     result = heated(line).run()
     inside = [in_sensor(line + p) - in_sensor(line) for p in CHAMBER]
     assert result["g"].points["error"].value == approx([0.002 * p for p in inside])
-    assert any("heated to 45 °C" in note and "4.60 mm" in note for note in result["g"].notes)
+    assert any("heated to 45 °C" in note and "4.6 mm" in note for note in result["g"].notes)
     assert not result.warnings
 
 

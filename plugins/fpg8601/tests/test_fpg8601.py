@@ -191,6 +191,23 @@ def test_a_heated_gauge_later_gives_the_pressure_in_the_chamber(mode, owner):
     assert not result.warnings
 
 
+def test_a_gauge_calibrated_against_a_vacuum_doubts_a_head_against_the_air():
+    counts = [6000, 9000, 20_000]
+    built = use("absolute-differential", counts=9000).stage(
+        "g",
+        task="gauge",
+        reference=readings("absolute-differential"),
+        points=[{"reference": {"counts": n}, "reading": f"{n / 1000} Pa"} for n in counts],
+        **dict.fromkeys(("resolution", "repeatability", "hysteresis", "zero_error"), "1 mPa"),
+    )
+    built = built.instrument("cdg", based_on="@stages.g", fluid="nitrogen")
+    keys = {"task": "pressure", "instrument": "cdg", "reading": "9 Pa", "head": "1 m"}
+    result = built.stage("air", **keys).stage("vacuum", line_pressure="1 Pa", **keys).run()
+    assert [(own.stage, own.code) for own in result.findings] == [("air", "other-conditions")]
+    expected = pressure(result).value * (1 + 9.81 * density(1.0, 20))
+    assert pressure(result, stage="vacuum").value == approx(expected)
+
+
 @pytest.mark.parametrize(
     ("keys", "words"),
     [

@@ -6,7 +6,6 @@ import attrs
 import numpy as np
 
 from pbcore.presentation import Advice, amount
-from pbcore_calibration._common import grouping
 from pbcore_calibration._gauges.comparison import Comparison
 
 _NOISE = 1e-6
@@ -30,14 +29,13 @@ class Notes:
         ]
 
     def _of_rows(self) -> Iterator[str]:
-        """A customer cannot see the rows. The core lists what was left out by its pressure."""
+        """How the table was read. The core lists what was excluded, by its pressure."""
         stage, observations = self._comparison.stage, self._comparison.observations
-        yield from grouping.exclusion_notes(stage)
         if stage.has("select"):
             yield f"Only the rows taken {observations.state.replace('-', ' ')} are used."
-        left_out = sorted({*range(len(observations.pressures))} - {*observations.used})
-        if remarks := observations.remarks_on(left_out):
-            yield f"Remarks on what was left out: {remarks}"
+            others = sorted({*range(len(observations.pressures))} - {*observations.used})
+            if remarks := observations.remarks_on(others):
+                yield f"Remarks on the other rows: {remarks}"
         if self._comparison.series.up_is_vacuum:
             yield (
                 'The order of the readings shows that "up" means more vacuum. In the results, '
@@ -65,7 +63,7 @@ class Notes:
         level, heads = stage.option("reference_level"), stage.each(lambda point: point["head"])
         if not stage.states("head") or np.ptp(heads):
             return str(level or "")
-        height = amount(abs(heads[0]), "m", shown=stage.units("head")[1], digits=4)
+        height = amount(abs(heads[0]), "m", shown=stage.units("head")[1], digits=7)
         place = f"{height} {'below' if heads[0] > 0 else 'above'}" if heads[0] else "the same as"
         return f"{level + ', ' if level else ''}{place} that of the standard"
 

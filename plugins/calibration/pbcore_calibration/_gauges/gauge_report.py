@@ -79,7 +79,7 @@ class GaugeReport:
     def _with_least_U(self, errors: Estimates) -> Estimates:
         return Estimates.of(
             [
-                attrs.evolve(error, cmc=least, floor="least U") if least > error.cmc else error
+                attrs.evolve(error, cmc=least, floor="minimum") if least > error.cmc else error
                 for error, least in zip(errors, self._least_U.tolist(), strict=True)
             ]
         )

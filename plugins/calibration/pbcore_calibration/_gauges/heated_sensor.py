@@ -44,7 +44,7 @@ class HeatedSensor:
     def note(self) -> str:
         tube = self._tube(self._stage.whole)
         hot, cold = (_celsius(float(np.mean(kelvins))) for kelvins in (tube.hot, tube.cold))
-        bore = amount(float(np.mean(tube.diameter)), "m", shown="mm", digits=3)
+        bore = amount(float(np.mean(tube.diameter)), "m", shown="mm", digits=7)
         sides = "" if is_absolute(self._stage) else " on both sides"
         return (
             f"The gauge's sensor is heated to {hot}. The reference pressures are those inside it: "
