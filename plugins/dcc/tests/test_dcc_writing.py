@@ -339,3 +339,22 @@ def test_the_equations_of_a_cross_float_say_whose_they_are():
         (" of the standard", reference.equation),
         (" of the item", test.equation),
     ]
+
+
+def test_an_area_carries_what_it_holds_for():
+    """The example's oil balance has its area at 20 °C, and is calibrated in gauge mode."""
+    root = ElementTree.fromstring(written(example("chain")))
+    area = root.find(".//{*}result[@refType='pbcore_area']")
+    held = {
+        own.get("refType").removeprefix("pbcore_"): own[1][0].text
+        for own in area.iterfind(".//{*}influenceCondition//{*}quantity")
+    }
+    pressures = example("chain")["second"].tables["areas"]["pressure"]
+    assert float(held.pop("lowest_pressure")) == approx(min(pressures), rel=1e-3)
+    assert float(held.pop("highest_pressure")) == approx(max(pressures), rel=1e-3)
+    assert held == {
+        "reference_temperature": "293.15",
+        "mode": "gauge",
+        "medium": "liquid",
+        "only_together_with": "distortion",
+    }

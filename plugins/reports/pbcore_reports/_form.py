@@ -5,13 +5,14 @@ from collections.abc import Iterable, Iterator
 import attrs
 import numpy as np
 
-from pbcore import Estimates, StageResult, presentation
+from pbcore import Estimate, Estimates, StageResult, Table, presentation
 from pbcore.presentation import Grid, GridColumn, Paragraph
 from pbcore_reports._content import Part
 from pbcore_reports._equations import Equation, Legend
 
 MOST_ROWS = 5000
 STATES = {"as-found": "As found", "as-left": "As left", "as-found-and-left": "As found and as left"}
+_CMC = "CMC"
 _RAISED = (
     "Where the laboratory's calibration and measurement capability (CMC), or a stated minimum, "
     "exceeds the calculated U, that larger figure is stated instead. "
@@ -41,10 +42,29 @@ def labelled(title: str, rows: Iterable[tuple[str, str]]) -> Grid:
 
 
 def as_reported(stage: StageResult) -> StageResult:
-    """Without its formula for the uncertainty, where that would give less than the CMC."""
-    if stage.statement and any(stage.points["pressure"].raised_to):
-        return attrs.evolve(stage, statement=None)
-    return stage
+    """With no formula that gives less than the CMC, and with one word for any other floor of U."""
+    is_raised = stage.statement and any(stage.points["pressure"].raised_to)
+    return attrs.evolve(
+        stage,
+        statement=None if is_raised else stage.statement,
+        results={name: _plainly_floored(own) for name, own in stage.results.items()},
+        points=_with_plain_floors(stage.points),
+        tables={name: _with_plain_floors(table) for name, table in stage.tables.items()},
+    )
+
+
+def _with_plain_floors(table: Table) -> Table:
+    columns = [
+        attrs.evolve(column, values=Estimates.of(list(map(_plainly_floored, column.values))))
+        if isinstance(column.values, Estimates) and {*column.values.raised_to} - {"", _CMC}
+        else column
+        for column in table.columns
+    ]
+    return attrs.evolve(table, columns=columns)
+
+
+def _plainly_floored(estimate: Estimate) -> Estimate:
+    return estimate if estimate.floor == _CMC else attrs.evolve(estimate, floor="minimum")
 
 
 def room_rows(stages: Iterable[StageResult]) -> Iterator[tuple[str, str]]:

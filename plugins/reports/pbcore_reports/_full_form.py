@@ -31,7 +31,7 @@ def full_form(result: Result, item: Certified, book: Phrasebook) -> Iterator[Pie
     for own in states:
         if own.state:
             yield Heading(STATES[own.state], 3)
-        yield from presentation.result_blocks(own)
+        yield from presentation.result_blocks(as_reported(own))
         if own is not stage or not own.results:
             yield from presentation.table_blocks(as_reported(own), MOST_ROWS)
     tables = list(presentation.table_blocks(as_reported(stage), MOST_ROWS))
@@ -61,7 +61,7 @@ def full_form(result: Result, item: Certified, book: Phrasebook) -> Iterator[Pie
         yield from diagram
     for other in others:
         yield attrs.evolve(presentation.stage_heading(other), level=3)
-        yield from presentation.result_blocks(other)
+        yield from presentation.result_blocks(as_reported(other))
         yield from () if other.results else presentation.table_blocks(as_reported(other), 60)
     yield from _provenance(result)
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pbcore.plugin import Input, Option, Side, Stage
-from pbcore.presentation import amount
+from pbcore.presentation import Advice, amount
 from pbcore_calibration._areas import codes
 from pbcore_calibration._common.envelope import envelope
 from pbcore_calibration._common.least_squares import Fit
@@ -43,8 +43,9 @@ def used_points(stage: Stage) -> list[int]:
 
 
 def exclusion_notes(stage: Stage) -> list[str]:
-    excluded = stage.option("exclude")
-    return [f"Left out by the laboratory: row {', '.join(excluded)}."] if excluded else []
+    """For the operator. A certificate has the core's table of what was left out, by pressure."""
+    rows = ", ".join(stage.option("exclude") or ())
+    return [Advice(f"Left out by the laboratory: row {rows}.")] if rows else []
 
 
 def group_levels(stage: Stage, pressures: np.ndarray, used: Sequence[int]) -> list[list[int]]:

@@ -1,5 +1,6 @@
 """A stage as a measurement result. Nothing here knows a task, so a lab's own is served too."""
 
+import re
 from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element
 
@@ -9,10 +10,12 @@ from pbcore import Estimates, StageResult, Statement, Table
 from pbcore.plugin import Column
 from pbcore_dcc._writing import circumstances, quantities, verdicts
 from pbcore_dcc._writing.administration import software
-from pbcore_dcc._writing.elements import dcc, if_any, in_words, name, own_type, words
+from pbcore_dcc._writing.elements import Content, dcc, if_any, in_words, name, own_type, words
 from pbcore_dcc._writing.masses import weights_result
 from pbcore_dcc._writing.quantities import quantity, real
+from pbcore_dcc._writing.validity import holds_for
 
+_ROW = re.compile(r"(^|(?<=; ))row \d+: ")
 _OF_A_GAUGE = {
     "pressure": "basic_referenceValue",
     "reading": "basic_measuredValue",
@@ -43,7 +46,8 @@ def _result(title: str, key: str, *data: Element) -> Element:
 def _results(stage: StageResult) -> Iterator[Element]:
     for key, own in stage.results.items():
         title = in_words(key)
-        yield _result(title, key, quantity(title, quantities.estimate(own), kind=own_type(key)))
+        contents = quantities.estimate(own), holds_for(own.holds_for)
+        yield _result(title, key, quantity(title, contents, kind=own_type(key)))
     uncertain = {key: own for key, own in stage.results.items() if own.u}
     if len(uncertain) > 1:
         together = quantity("The results together", quantities.covariance(uncertain))
@@ -82,12 +86,16 @@ def _table(table: Table, stage: StageResult) -> Element:
     return listed
 
 
-def _values(column: Column) -> Element:
-    if isinstance(column.values, Estimates):
-        return quantities.estimates(column.values, column.unit or "1")
+def _values(column: Column) -> Content:
+    if isinstance(values := column.values, Estimates):
+        conditions = holds_for(values[values.highest].holds_for)
+        return quantities.estimates(values, column.unit or "1"), conditions
     if column.unit:
         return quantities.reals(column.values, column.unit)
-    return words("noQuantity", *("" if cell is None else str(cell) for cell in column.values))
+    texts = ["" if cell is None else str(cell) for cell in column.values]
+    if column.name == "remarks":  # A DCC has no rows for them to name.
+        texts = [_ROW.sub("", text) for text in texts]
+    return words("noQuantity", *texts)
 
 
 def _statement(statement: Statement) -> Iterator[Element]:
