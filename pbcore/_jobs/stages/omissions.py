@@ -30,7 +30,7 @@ _Reading = tuple[float, int, str]
 
 
 def with_omissions(result: StageResult, stage: Stage, others: Sequence[Stage]) -> StageResult:
-    """A row that one of the job's `others` reads, as part of a separate run, is not left out."""
+    """A part of its table that one of the job's `others` has to itself is not left out."""
     excluded = stage.option("exclude") if stage.states("exclude") else ()
     if not (excluded or stage.ignored or stage.plan):
         return result
@@ -80,13 +80,12 @@ def _of_rows(stage: Stage, function: Callable[[Point], Number]) -> np.ndarray:
 
 
 def _ignored(stage: Stage, pressures: np.ndarray, others: Sequence[Stage]) -> Iterator[_Reading]:
-    elsewhere = {
-        number
-        for other in others
-        if other.row_places.file == stage.row_places.file and set(other.rows).isdisjoint(stage.rows)
-        for number in other.rows
-    }
-    rows = [row for row in stage.ignored if row.number not in elsewhere]
+    rows = stage.ignored
+    for other in others if rows else ():
+        first, last = min(other.rows), max(other.rows)
+        is_apart = last < min(stage.rows) or first > max(stage.rows)
+        if is_apart and other.row_places.file == stage.row_places.file:
+            rows = [row for row in rows if not first <= row.number <= last]
     for row, pressure in zip(rows, _like_others(stage, rows, pressures), strict=True):
         yield pressure, row.readings, row.remark
 

@@ -358,3 +358,10 @@ def test_an_area_carries_what_it_holds_for():
         "medium": "liquid",
         "only_together_with": "distortion",
     }
+
+
+def test_the_covariance_is_no_smaller_than_the_cmc(tmp_path):
+    result = Job(write_example(tmp_path, "inmetro")).set("evaluation.cmc", "0.1 %").run()
+    area = result["fit"].results["area"]
+    variance = ElementTree.fromstring(written(result)).findtext(".//{*}covariance/{*}value")
+    assert float(variance) == approx((1e-3 * area.value / area.k) ** 2)

@@ -1,6 +1,7 @@
 """What must hold, or be said, before a certificate goes out."""
 
 import json
+import re
 
 import pypdf
 import pytest
@@ -97,3 +98,26 @@ def test_a_template_that_pdf_a_forbids_gives_a_warning(tmp_path):
 
 def test_the_words_of_an_equation_are_phrases():
     assert typeset("p = reading", {"reading": 'An "#x"'}.get) == r'p = "An \"#x\""'
+
+
+def test_no_smaller_uncertainty_stands_beside_the_cmc(tmp_path):
+    work = job(job_file(tmp_path))
+    assert "u(p)" not in printed(work.run(), tmp_path / "c.pdf")
+    assert "u(p)" in printed(work.set("stages.use.cmc", "0.1 Pa").run(), tmp_path / "c.pdf")
+
+
+def test_a_gauge_has_its_particulars_and_remarks_and_none_of_our_workings(tmp_path):
+    rows = [f"{bar},{bar},{remark}" for bar, remark in [(0, ""), (1, "'=1.5 turns"), (2, "")] * 2]
+    write(tmp_path / "g.csv", "\n".join(["reference.reading [bar],reading [bar],remarks", *rows]))
+    work = job(job_file(tmp_path)).certificate(
+        order_number="PO-77", asset_tag="PT-101", next_due="2026-03-14", decimal=","
+    )
+    keys = {"resolution": "0.001 bar", "least_U": "0.01 bar", "date": "2025-03-14"}
+    work.stage(
+        "g", task="gauge", reference={"instrument": "gauge"}, points=tmp_path / "g.csv", **keys
+    )
+    result = work.run()
+    pbcore.write_report(result, tmp_path / "c.xml", registry=REGISTRY)
+    for text in (printed(result, tmp_path / "c.pdf"), (tmp_path / "c.xml").read_text("utf-8")):
+        assert all(words in text for words in ("PO-77", "PT-101", "2026-03-14", "=1.5 turns"))
+        assert not re.findall(r"'=|least U|p = reading|row \d", text)

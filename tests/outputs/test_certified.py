@@ -1,0 +1,158 @@
+"""What a job certifies, and what speaks against that. The readings are simulated."""
+
+import datetime
+
+import pytest
+from helpers import approx, cli, job, write, write_example
+
+from pbcore.presentation import certified
+
+JOB = """
+[certificate]
+number = "P-1"
+lab = "Example laboratory"
+customer = "Example customer"
+instrument = "Simulated gauge"
+issue_date = 2026-03-20
+traceability = "To the SI"
+signatory = "Head of laboratory"
+
+[instruments.standard]
+model = "reference-gauge"
+mode = "gauge"
+due = 2026-03-15
+terms.certificate = { u = "1 Pa" }
+"""
+STAGE = """
+[stages.{name}]
+task = "gauge"
+reference.instrument = "standard"
+resolution = "0.01 bar"
+tolerance = "0.05 bar"
+points = {points}
+{keys}
+"""
+BARS = [0, 1, 2, 2, 1, 0] * 2
+DATED = "date = 2026-03-14\n"
+
+
+def job_file(folder, points='"good.csv"', **stages):
+    """A stage whose name is "bad" fails."""
+    head = "reference.reading [bar],reading [bar]"
+    good, bad = ([f"{bar},{bar * gain}" for bar in BARS] for gain in (1, 1.1))
+    write(folder / "good.csv", "\n".join([head, *good]))
+    write(folder / "bad.csv", "\n".join([head, *bad]))
+    write(folder / "both.csv", "\n".join([head, *bad, *good]))
+    states = [*(f"{row},before" for row in bad), *(f"{row},after" for row in good)]
+    write(folder / "states.csv", "\n".join([f"{head},state", *states]))
+    texts = [
+        STAGE.format(name=name, keys=keys, points='"bad.csv"' if name == "bad" else points)
+        for name, keys in stages.items()
+    ]
+    return write(folder / "job.toml", JOB + "".join(texts))
+
+
+def codes(result):
+    return [finding.code for finding in result.findings]
+
+
+def test_the_other_gauges_are_named_and_keep_no_draft(tmp_path):
+    stages = {name: f'{DATED}serial = "G-{n}"' for n, name in enumerate(["bad", "b", "c"])}
+    result = job(job_file(tmp_path, **stages)).run()
+    assert codes(result) == ["not-certified"]
+    assert '"bad" of G-0, "b" of G-1' in result.warnings[0]
+    assert (certified(result).is_draft, certified(result).open_doubts) == (False, [])
+
+
+def test_the_calibration_of_a_standard_is_not_left_off(tmp_path):
+    assert "not-certified" not in codes(job(write_example(tmp_path, "chain")).run())
+
+
+def test_an_earlier_years_failure_is_no_part_of_this_calibration(tmp_path):
+    path = job_file(tmp_path, bad='date = 2025-03-14\nserial = "G"', now=f'{DATED}serial = "G"')
+    assert not certified(job(path).run()).is_draft
+
+
+def test_a_run_of_another_item_can_be_accepted(tmp_path):
+    found = f'{DATED}serial = "A"\nstate = "as-found"'
+    work = job(job_file(tmp_path, bad=found, left=f'{DATED}serial = "B"\nstate = "as-left"'))
+    assert certified(work.run()).is_draft
+    item = certified(work.set("stages.left.accept.run-left-off", "B replaces A").run())
+    assert (item.is_draft, [each.accepted for each in item.accepted]) == (False, ["B replaces A"])
+
+
+def test_the_rows_as_found_of_one_table_need_their_own_stage(tmp_path):
+    left, found = (f'{DATED}serial = "G"\nselect = "as-{state}"' for state in ("left", "found"))
+    (reason,) = certified(job(job_file(tmp_path, '"states.csv"', left=left)).run()).draft_reasons
+    assert 'select = "as-found"' in reason
+    assert codes(job(job_file(tmp_path, '"states.csv"', found=found, left=left)).run()) == []
+
+
+def test_rows_that_the_other_state_reads_are_not_left_out(tmp_path):
+    stages = {name: f'{DATED}serial = "G"\nstate = "as-{name}"' for name in ("found", "left")}
+    work = job(job_file(tmp_path, **stages))
+    work.set("stages.found.points", {"file": "both.csv", "ignore_rows": "14-25"})
+    work.set("stages.left.points", {"file": "both.csv", "ignore_rows": ["2-13", 15]})
+    tables = [stage.tables.get("left_out") for stage in work.run().stages.values()]
+    assert (tables[0], list(tables[1])) == (None, [{"pressure": 1e5, "count": 1}])
+
+
+@pytest.mark.parametrize(
+    ("text", "days", "is_draft"),
+    [
+        ("14 March 2026", [14], False),
+        ("13 to 14 March 2026", [13, 14], False),
+        ("13–14 March 2026", [13, 14], False),
+        ("13-14 March 2026", [13, 14], False),
+        ("13.03.2026 bis 14.03.2026", [13, 14], False),
+        ("2026-03-14 and 2026-03-16", [14, 16], True),
+        ("March 2026", [], True),
+    ],
+)
+def test_each_day_of_the_calibration_is_held_against_the_standards(tmp_path, text, days, is_draft):
+    work = job(job_file(tmp_path, g="")).certificate(calibration_date=text)
+    item = certified(work.run())
+    assert item.days("calibration_date") == [datetime.date(2026, 3, day) for day in days]
+    assert item.is_draft == is_draft
+
+
+def test_a_calibration_date_that_is_not_the_stages_is_a_doubt(tmp_path):
+    work = job(job_file(tmp_path, g=DATED)).certificate(calibration_date="2025-03-14")
+    assert [doubt.code for doubt in certified(work.run()).open_doubts] == ["dates-differ"]
+
+
+def test_an_amendment_needs_a_number_of_its_own(tmp_path):
+    work = job(job_file(tmp_path, g=DATED)).certificate(replaces="P-1", amendment="The address")
+    assert certified(work.run()).lacks == ["A number of its own"]
+
+
+def test_a_mode_that_the_cmc_lacks_is_outside_the_scope(tmp_path):
+    work = job(job_file(tmp_path, g=DATED)).set("evaluation.cmc.absolute", "1 Pa")
+    assert certified(work.run()).outside_scope == ""
+    work.certificate(accreditation="Body 1")
+    assert certified(work.run()).outside_scope.endswith("scope:\n1 bar; 2 bar")
+
+
+def test_no_piece_is_better_than_the_cmc(tmp_path):
+    work = job(write_example(tmp_path, "method-a")).set("evaluation.cmc", "2 kPa + 0.1 %")
+    *_, stage = work.run().stages.values()
+    for piece in stage.tables["pieces"]["acts_as"]:
+        assert piece.U_reported >= (2e3 + 1e-3 * piece.value) * (1 - 1e-12) > piece.U
+    assert "u(factor)" not in str(stage)
+
+
+def test_the_area_at_each_pressure_has_that_pressures_cmc(tmp_path):
+    work = job(write_example(tmp_path, "chain")).set("evaluation.cmc", "5 kPa")
+    for row in work.run()["second"].tables["areas"]:
+        ratio = max(5e3 / row["pressure"], row["area"].U / row["area"].value)
+        assert row["area"].U_reported / row["area"].value == approx(ratio)
+
+
+def test_a_run_with_a_report_ends_with_its_open_doubts(tmp_path):
+    plan = 'plan.targets = ["1 bar", "9 bar"]'
+    path = job_file(tmp_path, a='serial = "A"', b=f'date = 2026-03-21\nserial = "B"\n{plan}')
+    said = cli("run", path, "--report", tmp_path / "c.txt").err
+    marks = ["advice: not-certified", "P-1 is a draft", "is before the day", "doubts are open"]
+    assert sorted(marks, key=said.index) == marks
+    assert said.partition("doubts are open")[2].count("[doubt: ") == said.count("[doubt: ") == 2
+    assert "doubts are open" not in cli("run", path).err
