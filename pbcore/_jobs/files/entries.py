@@ -31,13 +31,19 @@ _TOP_KEYS = ("format", "title", "include", "records", "correlations", *SECTIONS)
 
 @frozen
 class Entry:
-    """A value as written, with its place and the folder that its file names are relative to."""
+    """A value as written, with its place and the folder that its file names are relative to.
+
+    A table that was merged from several has `children`, each with a place and a folder of its own.
+    """
 
     raw: Any
     place: Place
     folder: Path
+    children: Mapping[str, "Entry"] | None = attrs.field(default=None, repr=False)
 
     def child(self, name: str, raw: Any) -> "Entry":
+        if self.children and name in self.children:
+            return attrs.evolve(self.children[name], raw=raw)
         return Entry(raw, self.place / name, self.folder)
 
     def items(self) -> Iterator[tuple[str, "Entry"]]:
@@ -57,11 +63,15 @@ class Document:
     sections: dict[str, dict[str, Entry]] = attrs.Factory(lambda: {name: {} for name in SECTIONS})
     records: list[tuple[str, Entry]] = attrs.Factory(list)
     correlations: list[Entry] = attrs.Factory(list)
+    amendments: list[dict[str, dict[str, Entry]]] = attrs.Factory(list)
+    """The sections of each file that amends a job which it includes."""
     replaced_columns: set[str] = attrs.Factory(set)
     """The keys of stages that a script has set, each in place of any column."""
     incomplete: bool = False
     """A file could not be read, so further checks would only find what it would have declared."""
     _included: set[Path] = attrs.Factory(set)
+    _job_title: str = ""
+    """The last title of a file with stages, or of an amendment, which the next takes over."""
 
     def add_file(self, folder: Path, written: object, within: tuple[Path, ...] = ()) -> None:
         was_incomplete, self.incomplete = self.incomplete, True
@@ -82,11 +92,25 @@ class Document:
             self.add_tree(Entry(raw, Place(file.name), file.path.parent), (*within, file.path))
 
     def add_tree(self, tree: Entry, within: tuple[Path, ...] = ()) -> None:
-        for key, entry in tree.items():
+        entries, sections = dict(tree.items()), self.sections
+        if _amends(tree.raw):
+            included = entries.pop("include")
+            with self.findings.at(included.place):
+                self._add("include", included, within)
+            if sections["stages"]:
+                sections = {name: {} for name in SECTIONS}
+                self.amendments.append(sections)
+                self.title = self._job_title
+        for key, entry in entries.items():
             with self.findings.at(entry.place):
                 if key not in _TOP_KEYS:
                     raise UnfitError(unknown("key", key, _TOP_KEYS, "Allowed"))
-                self._add(key, entry, within)
+                if key in SECTIONS:
+                    self._merge(sections[key], entry)
+                else:
+                    self._add(key, entry, within)
+        if "title" in entries and ("stages" in entries or sections is not self.sections):
+            self._job_title = str(entries["title"].raw)
 
     def _add(self, key: str, entry: Entry, within: tuple[Path, ...]) -> None:
         if key == "title":
@@ -109,8 +133,6 @@ class Document:
                     "inputs share once, under [quantities], and refer to it"
                 )
             self.correlations += [entry.child(str(number), raw) for number, raw in items]
-        elif key in SECTIONS:
-            self._merge(self.sections[key], entry)
 
     def _merge(self, section: dict[str, Entry], table: Entry, prefix: str = "") -> None:
         for name, entry in table.items():
@@ -119,8 +141,10 @@ class Document:
                     self._merge(section, entry, f"{name}.")
             elif prefix + name in section:
                 first = section[prefix + name].place.file or "this job"
+                is_number = entry.place.key == "certificate.number"
+                cure = ', or add "replaces" here if this amends that certificate' * is_number
                 self.findings.refuse(
-                    entry.place, f"defined twice, here and in {first}; remove or rename one"
+                    entry.place, f"defined twice, here and in {first}; remove or rename one{cure}"
                 )
             else:
                 section[prefix + name] = entry
@@ -147,6 +171,11 @@ class Document:
                         "a value is nested too deep or has too many digits; simplify it"
                     ) from None
         return tree
+
+
+def _amends(tree: Mapping[str, Any]) -> bool:
+    particulars = tree.get("certificate")
+    return "include" in tree and isinstance(particulars, Mapping) and "replaces" in particulars
 
 
 def _stands_alone(line: str) -> bool:

@@ -26,6 +26,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+Locate = Callable[[Path, str], Path]
+"""Gives the path of a file from the folder of the file that names it, and the name as written."""
+
 
 @frozen
 class File:
@@ -52,6 +55,7 @@ class Reader:
     """Reads files, and remembers the hash of each. Names are relative to `folder`."""
 
     folder: Path
+    locate: Locate = Path.joinpath
     hashes: dict[str, str] = attrs.Factory(dict)
     paths: list[Path] = attrs.Factory(list)
     table_reader: Callable[[str], TableReader | None] = lambda file: None
@@ -66,7 +70,7 @@ class Reader:
             return File(str(written), folder / written, written.content, digest)
         if not isinstance(written, str) or not written.strip() or "\0" in written:
             raise UnfitError('the name of a file is needed, such as "readings.csv"')
-        path = folder / written.replace("\\", "/")
+        path = self.locate(folder, written.replace("\\", "/"))
         try:
             if not path.is_file():
                 raise UnfitError(_absence(path, written))

@@ -9,9 +9,10 @@ import attrs
 
 from pbcore._jobs.files.dotted_keys import is_within
 from pbcore._jobs.files.entries import Document, Entry
-from pbcore._jobs.files.reader import Reader
+from pbcore._jobs.files.reader import Locate, Reader
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading import conditions
+from pbcore._jobs.reading.restating import apply_amendments
 from pbcore._jobs.run import Progress, Run
 from pbcore._jobs.script import script_warnings
 from pbcore._jobs.script.changes import RIVALS, set_key
@@ -35,11 +36,18 @@ class Job:
 
     A name that is added again replaces the earlier one, so a notebook's cell can be run twice.
     Nothing is read or checked until `run` or `check`, which raise `InputError` with every mistake.
+    `locate(folder, name)` gives the path of each file that the job names, to watch or redirect it.
     """
 
     def __init__(
-        self, file: FilePath | None = None, *, title: str = "", registry: Registry | None = None
+        self,
+        file: FilePath | None = None,
+        *,
+        title: str = "",
+        registry: Registry | None = None,
+        locate: Locate = Path.joinpath,
     ) -> None:
+        self._locate = locate
         self._file = None if file is None else Path(file)
         self._folder = Path.cwd()
         self._title = title
@@ -190,12 +198,13 @@ class Job:
 
     def _document(self) -> Document:
         findings, folder, translation = Findings(), self._folder, Translation()
-        reader = Reader((folder / self._file).parent if self._file else folder)
+        reader = Reader((folder / self._file).parent if self._file else folder, self._locate)
         reader.table_reader = self._registry.table_reader
         document = Document(reader, findings)
         if self._file:
             with findings.at(Place()):
                 document.add_file(folder, str(self._file))
+            apply_amendments(document)
         trees: list[dict[str, Any]] = [
             {section: {name: raw}} for (section, name), raw in self._tables.items()
         ]
