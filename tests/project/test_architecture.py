@@ -122,9 +122,9 @@ def test_a_plugin_uses_only_the_public_api(plugin):
 )
 def test_every_dependency_is_declared_and_used(project):
     (package,) = (folder for folder in project.glob("pbcore*") if folder.is_dir())
-    declared = tomllib.loads((project / "pyproject.toml").read_text(encoding="utf-8"))["project"][
-        "dependencies"
-    ]
+    about = tomllib.loads((project / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    extras = about.get("optional-dependencies", {}).values()
+    declared = [*about["dependencies"], *(line for extra in extras for line in extra)]
     used = (
         {name.partition(".")[0] for name in imports(package)}
         - sys.stdlib_module_names

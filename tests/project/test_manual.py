@@ -11,6 +11,7 @@ import shlex
 
 import pytest
 from helpers import ROOT, cli, process
+from issuing import make_keys
 
 from pbcore._jobs.files import entries
 from pbcore._jobs.reading import keys
@@ -59,6 +60,9 @@ def run_console(body):
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "80")
+    if "--sign lab.p12" in text_of(page):  # A lab has its key already.
+        make_keys(tmp_path)
+        monkeypatch.setenv("PBCORE_KEY_PASSWORD", "secret")
     names = {"__name__": "manual"}
     for language, body in blocks_of(page):
         assert language in ("toml", "csv", "console", "python", "sh", "text")

@@ -1,0 +1,1 @@
+"""`pbcore issue`: from a finished job to a folder of the archive."""

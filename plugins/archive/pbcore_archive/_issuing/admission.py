@@ -1,0 +1,91 @@
+"""Whether the archive, as it stands, allows a certificate."""
+
+import attrs
+
+from pbcore.presentation import refusal
+from pbcore_archive._issuing.candidate import Candidate
+from pbcore_archive._keeping.archive import Archive
+from pbcore_archive._keeping.differences import Difference, in_results, in_texts
+from pbcore_archive._keeping.figures import Figures
+from pbcore_archive._keeping.manifest import INPUTS, DamagedError, Manifest, digest
+from pbcore_archive._keeping.names import folded
+
+_OF_ANY_AMENDMENT = ("number", "replaces", "amendment", "issue_date")
+
+
+class TakenError(Exception):
+    """Somebody else was quicker to take the next number of the pattern."""
+
+
+@attrs.frozen
+class Admission:
+    """The number `is_counted` if it is the next of a pattern."""
+
+    archive: Archive
+    candidate: Candidate
+    is_counted: bool
+    original_elsewhere: bool
+
+    def check(self) -> None:
+        if self.is_counted:
+            self._check_not_issued()
+        self._check_number()
+        if self.candidate.replaces:
+            self._check_original()
+
+    def differences(self) -> list[Difference] | None:
+        """From the certificate that this one replaces, if the archive has that."""
+        folder = self.archive.find(self.candidate.replaces) if self.candidate.replaces else None
+        if folder is None or not folder.is_dir():
+            return None
+        try:
+            old, new = Figures.read(folder), Figures.of(self.candidate.subject)
+        except DamagedError as error:
+            raise refusal(str(folder), f"{error}; restore the folder from a backup") from None
+        texts = in_texts(old.particulars | old.standards, new.particulars | new.standards)
+        return [*(one for one in texts if one.item not in _OF_ANY_AMENDMENT), *in_results(old, new)]
+
+    def _check_number(self) -> None:
+        number = self.candidate.number
+        if (folder := self.archive.find(number)) is None:
+            return
+        if self.is_counted:
+            raise TakenError
+        try:
+            holder = Manifest.read(folder)
+            about = f", by {holder.approved_by} on {holder.approved_at[:10]}"
+        except DamagedError:
+            about = ""
+        raise refusal(
+            "certificate.number",
+            f'"{number}" is already used: {folder} was issued{about}. Give this certificate '
+            "another number. If it corrects that one, make it an amendment, with "
+            f'replaces = "{number}" and amendment = "what changed, and why"',
+        )
+
+    def _check_not_issued(self) -> None:
+        """A command that is repeated must not give one calibration two numbers."""
+        copies = {name: digest(content) for name, content in self.candidate.copies.files.items()}
+        for manifest in (item.manifest for item in self.archive.contents().issued):
+            if copies == {n: h for n, h in manifest.files.items() if n.startswith(f"{INPUTS}/")}:
+                raise refusal(
+                    "--number",
+                    f'this job, with the same readings, is already issued as "{manifest.number}"; '
+                    "if you need a second certificate for it, give its number in full",
+                )
+
+    def _check_original(self) -> None:
+        original = self.candidate.replaces
+        if folded(original) == folded(self.candidate.number):
+            raise refusal("certificate.number", "an amendment needs a number of its own; give one")
+        if later := self.archive.contents().amendments().get(folded(original)):
+            raise refusal(
+                "certificate.replaces",
+                f'"{original}" is already replaced by "{later[-1]}"; amend that certificate',
+            )
+        if not (self.archive.find(original) or self.original_elsewhere):
+            raise refusal(
+                "certificate.replaces",
+                f'{self.archive.root} has no certificate "{original}"; check the number. If it '
+                "was issued outside this archive, add --original-elsewhere",
+            )

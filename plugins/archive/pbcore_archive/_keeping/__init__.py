@@ -1,0 +1,1 @@
+"""The archive on disk: its folders, and the files in each."""

@@ -1,0 +1,1 @@
+"""`pbcore archive`: the list, the check and the history."""
