@@ -70,6 +70,8 @@ def read_form_table(declared: Declared, plan: Plan, lab: Lab) -> FormTable:
         columns, rows, separator = _headed(error.table), [], error.table.grid.separator
     else:
         columns, rows, separator = read.sheet.columns, _rows(read, declared), read.sheet.separator
+    if wanted.transposed or wanted.cumulative:  # No row of it can be written alone.
+        separator = ""
     of_columns = [fields.of_column(key, column) for key, column in columns.items()]
     absent = [own for kind in fields.for_new_table() for own in kind if own.key not in columns]
     is_blank_workbook = not rows and not separator  # Its rows go into a new table.

@@ -1,8 +1,9 @@
 """The columns of a table file, in SI units."""
 
+import functools
 import itertools
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,8 @@ from pbcore._kernel import limits
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input, Percentage
 from pbcore._kernel.mistakes import Place, ReportedError, UnfitError
-from pbcore._kernel.units.parsing import parse_unit, si_name, usual_unit
+from pbcore._kernel.units.numerals import summed
+from pbcore._kernel.units.parsing import parse_unit, share_of, si_name, split_multiplier, usual_unit
 from pbcore._kernel.units.vocabulary import Unit
 
 
@@ -52,11 +54,37 @@ class SheetColumns:
     def written(
         self, key: str, blank: float | None = None
     ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-        """The numbers as written, and for each unit the rows that are in it."""
+        """The numbers, and for each unit the rows that are in it.
+
+        A sum such as "1 kg + 2.4 mg" is worked out, and so is a unit's multiplier.
+        """
+        numbers, as_written = self._as_written(key, blank)
+        rows_by_unit: dict[str, list[np.ndarray]] = {}
+        for text, rows in as_written.items():
+            multiplier, unit = split_multiplier(text)
+            if multiplier != 1:
+                numbers[rows] = [float(f"{n * multiplier:.15g}") for n in numbers[rows].tolist()]
+            rows_by_unit.setdefault(unit, []).append(rows)
+        return numbers, {
+            unit: np.sort(np.concatenate(parts)) if parts[1:] else parts[0]
+            for unit, parts in rows_by_unit.items()
+        }
+
+    def _as_written(
+        self, key: str, blank: float | None
+    ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
         numbers, own_units = self._numbers.column(key, blank)
         column = self.sheet.columns[key]
         if not own_units and not column.parts:
             return numbers, {column.unit or "": np.arange(len(numbers))}
+        with self._findings.all_or_nothing():
+            for index in [i for i, rest in own_units.items() if "+" in rest or "-" in rest]:
+                with self._findings.at(self.place(key, index)):
+                    read = functools.partial(self._numbers.number, key)
+                    implied = column.unit_at(index) or ""
+                    numbers[index], own_units[index] = summed(
+                        numbers[index], own_units[index], read, implied
+                    )
         rows: dict[str, list[int]] = {}
         named = itertools.chain(own_units.values(), (unit for _, unit in column.parts))
         any_unit = next(filter(None, named), "")
@@ -114,7 +142,7 @@ class SheetColumns:
         if column and form == "u" and "k" not in found and column.coverage in (None, 1):
             return form
         cure = (
-            f'. The job may give k, as in columns = {{ "{column.name}" = "{key} U (k=2)" }}'
+            f'. The job may give k, as in columns = {{ "{column.name}" = "{key} U (k=NUMBER)" }}'
             if column
             else ""
         )
@@ -146,6 +174,25 @@ class SheetColumns:
                     units.append(unit)
         return values, units
 
+    def deviations(
+        self, key: str, declaration: Input, whole: Callable[[str], np.ndarray]
+    ) -> np.ndarray:
+        """As `in_si`, for a column that may hold shares, such as "% FS".
+
+        `whole` gives each row's "span" or "reading", or for "" what a plain % is a share of.
+        """
+        numbers, rows_by_unit = self.written(key)
+        values = np.empty(len(numbers))
+        for text, rows in rows_by_unit.items():
+            is_plain_share = text in ("%", "ppm", "ppb") and declaration.unit != "1"
+            with self._findings.all_or_nothing(), self._findings.at(self.place(key, rows[0])):
+                if share := (text, "") if is_plain_share else share_of(text):
+                    sizes = parse_unit(share[0]).factor * whole(share[1])[rows]
+                    values[rows] = numbers[rows] * sizes
+                else:
+                    values[rows] = numbers[rows] * self._unit(text, key, declaration).factor
+        return values
+
     def _unit(self, text: str, key: str, declaration: Input) -> Unit:
         is_percentage = isinstance(declaration, Percentage)
         if not text and (is_percentage or declaration.unit not in (None, "1")):
@@ -158,8 +205,8 @@ class SheetColumns:
     def _lacks_unit(self, key: str, example: str) -> str:
         column = self.sheet.columns[key]
         return (
-            f'has no unit; give it in the heading, as in "{key} [{example}]", or in the job, as '
-            f'in columns = {{ "{column.name}" = "{key} [{example}]" }}'
+            f'has no unit; give it in the heading, as in "{key} [{example}]", or in the job, with '
+            f'columns = {{ "{column.name}" = "{key} [UNIT]" }}'
         )
 
     def _refuse_odd(

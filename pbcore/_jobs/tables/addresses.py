@@ -41,5 +41,10 @@ class Area:
         left, right = sorted((column_of(match[1]), column_of(match[3])))
         return cls(top, left, bottom, right)
 
+    def turned(self) -> "Area":
+        """With rows for columns, and columns for rows."""
+        bottom = _LAST_ROW if self.right == limits.CELLS else self.right + 1
+        return Area(self.left + 1, self.top - 1, bottom, min(self.bottom - 1, limits.CELLS))
+
     def __str__(self) -> str:
         return f"{letters(self.left)}{self.top}:{letters(self.right)}{self.bottom}"

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import itertools
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from pbcore._jobs.tables.table_reader import Sheet
 
 _NAME_COLUMNS = ("load", "piece", "point", "date", REMARKS)
+_LOOKED_AT = 200
 _PLUS_MINUS = re.compile(r"^(?:±|\+/?-)\s*")
 
 
@@ -33,20 +34,22 @@ class NumberReader:
     def __init__(self, sheet: "Sheet", findings: Findings) -> None:
         self._sheet = sheet
         self._findings = findings
+        self._first_in_doubt: Numeral | None = None
+        self._column_marks: dict[str, set[str]] = {}
         self._grouping_marks: dict[str, set[str]] = {}
 
     def place(self, key: str, index: int) -> Place:
         column = self._sheet.columns.get(key)
         name = column.name if column and " " in key else key  # Such as "mass U".
         name = column.parts[index][0] if column and column.parts else name
-        return Place(self._sheet.name, name, f"row {self._sheet.rows[index]}")
+        row = int(self._sheet.rows[index])
+        return Place(self._sheet.name, name, f"row {row}", (row,))
 
     def column(self, key: str, blank: float | None = None) -> tuple[np.ndarray, dict[int, str]]:
         """The numbers, and by index any unit that a cell names. `blank` fills empty cells."""
         cells = self._sheet.columns[key].cells
         numbers, start = np.zeros(len(cells)), 0
         units: dict[int, str] = {}
-        marks = functools.cache(lambda: _marks_shown(cells))
         mark = self._certain_mark(cells) if self._sheet.separator else None
         mistakes: list[tuple[int, str]] = []
         for block in cells.blocks():
@@ -56,7 +59,7 @@ class NumberReader:
             for index, cell in enumerate(block if plain is None else (), start):
                 try:
                     if cell not in known or isinstance(cell, bool):
-                        known[cell] = self._cell(cell, blank, marks, key, index)
+                        known[cell] = self._cell(cell, blank, key, index)
                     numbers[index], unit = known[cell]
                     if unit:
                         units[index] = unit
@@ -66,6 +69,7 @@ class NumberReader:
                 break
             start += len(block)
         self._refuse(key, mistakes)
+        self._doubt_thousands(cells)
         return numbers, units
 
     def _refuse(self, key: str, mistakes: list[tuple[int, str]]) -> None:
@@ -105,12 +109,12 @@ class NumberReader:
         has_commas = any(column.holds(",") for column in self._numeric_columns)
         return None if has_commas or decimal or self._sheet.separator == ";" else "."
 
-    def _cell(
-        self, cell: Any, blank: float | None, marks: Callable[[], set[str]], key: str, index: int
-    ) -> tuple[float, str]:
+    def _cell(self, cell: Any, blank: float | None, key: str, index: int) -> tuple[float, str]:
         if is_nothing(cell):
             if blank is None:
-                raise UnfitError(blank_cell(self._sheet.rows[index], cell))
+                raise UnfitError(
+                    blank_cell(self._sheet.rows[index], cell, self._sheet.doubts.wanted.ignore_rows)
+                )
             return blank, ""
         if is_error(cell):
             raise UnfitError(broken_cell(cell))
@@ -126,9 +130,15 @@ class NumberReader:
             )
         is_spread = key.endswith((" U", " u"))
         numeral, unit = split_numeral(_PLUS_MINUS.sub("", cell) if is_spread else cell)
+        return self.number(key, numeral), unit
+
+    def number(self, key: str, numeral: Numeral) -> float:
+        """A numeral of this column, with the decimal mark that the job or the table shows."""
         if self._sheet.decimal or not numeral.either_way:
-            return numeral.read(self._sheet.decimal or numeral.mark), unit
-        return numeral.read(self._decimal_mark(numeral, marks(), key)), unit
+            return numeral.read(self._sheet.decimal or numeral.mark)
+        if key not in self._column_marks:
+            self._column_marks[key] = _marks_shown(self._sheet.columns[key].cells)
+        return numeral.read(self._decimal_mark(numeral, self._column_marks[key], key))
 
     def _decimal_mark(self, numeral: Numeral, column_marks: set[str], key: str) -> str:
         """The mark of a numeral that reads either way."""
@@ -136,17 +146,32 @@ class NumberReader:
         if not marks and numeral.mark == "." and self._sheet.separator != ";":
             return "."
         if not marks and numeral.mark == "," and self._sheet.separator == ";":
-            message = 'its commas are read as decimal marks; state decimal = "," to confirm this'
-            self._findings.warn(Place(self._sheet.name), message, ASSUMED_DECIMAL_MARK)
+            self._doubt_mark(numeral)
             return ","
         if marks == {numeral.mark}:
             return numeral.mark
         if len(marks) == 1 and self._groups_thousands(key, numeral.mark):
             return next(iter(marks))
-        raise UnfitError(
-            f"{numeral.ambiguity()}; state the decimal mark, as in "
-            f'{{ file = "{self._sheet.file.name}", decimal = "{numeral.mark}" }}'
+        raise UnfitError(f"{quoted(numeral.text)} is ambiguous: {_both_ways(numeral)}")
+
+    def _doubt_mark(self, numeral: Numeral) -> None:
+        """One example serves the whole table."""
+        first = self._first_in_doubt = self._first_in_doubt or numeral
+        marks = "commas" if first.mark == "," else "points"
+        message = f"its {marks} are read as decimal marks, as in {quoted(first.text)}: "
+        self._findings.warn(
+            Place(self._sheet.name), message + _both_ways(first), ASSUMED_DECIMAL_MARK
         )
+
+    def _doubt_thousands(self, cells: Cells) -> None:
+        """In 400, 800, 1.200 the point may group digits, whatever the separator."""
+        start = [cell for cell in itertools.islice(cells, _LOOKED_AT) if isinstance(cell, str)]
+        if self._sheet.decimal or not any(re.fullmatch(r"-?[1-9]\d\d", cell) for cell in start):
+            return
+        numerals = list(_numerals(start))
+        may_group = all(n.either_way and n.mark == "." and n.read(".") < 100 for n in numerals)
+        if numerals and may_group and not self._table_marks:
+            self._doubt_mark(numerals[0])
 
     def _groups_thousands(self, key: str, mark: str) -> bool:
         """Whether a cell of the column, such as 1,234.5, proves that this mark groups digits."""
@@ -165,6 +190,14 @@ class NumberReader:
     @functools.cached_property
     def _table_marks(self) -> set[str]:
         return set().union(*map(_marks_shown, self._numeric_columns))
+
+
+def _both_ways(numeral: Numeral) -> str:
+    point, comma = (f"{numeral.read(mark):g}" for mark in ".,")
+    return (
+        f'it is {point} with decimal = ".", and {comma} with decimal = ","; write the right one '
+        'beside "file"'
+    )
 
 
 def _numerals(cells: Iterable[Any]) -> Iterable[Numeral]:

@@ -1,6 +1,7 @@
 """What to tell of an unknown column, so that whoever follows the advice gets the right number."""
 
 import itertools
+import json
 import re
 
 import numpy as np
@@ -24,19 +25,28 @@ _DIAMETER = re.compile(r"diam|durchm|[ø⌀]|(?<![a-z])dia?(?![a-z])", re.I)
 _COMPARED_ROWS = 50
 
 
+def is_bookkeeping(heading: Heading) -> bool:
+    return folded(heading.name) in BOOKKEEPING or heading.text in ("#", "№", "N°")
+
+
 def cure(table: Headed, column: int, name: str) -> str:
     heading, schema = table.headings[column], table.schema
     if schema.uncertain and words.UNCERTAINTY.search(heading.name):
         return (
-            f'If it is an expanded uncertainty, write columns = {{ "{name}" = "U (k=2)" }} with '
-            f'its k; a standard one is "u". If it has no part in the result, write '
-            f'ignore = ["{name}"]'
+            f'If it is an expanded uncertainty, write columns = {{ "{name}" = "U (k=NUMBER)" }} '
+            f'with its k; a standard one is "u". If it has no part in the result, write '
+            f"ignore = {_ignoring(table, name)}"
         )
     radii = [key for key in schema.numbers if key.endswith("radius")]
     if radii and _DIAMETER.search(heading.name):
         return (
             f"A diameter is not read: halve it and its uncertainty, in a column {listed(radii)}. "
-            f'If it has no part in the result, write ignore = ["{name}"]'
+            f"If it has no part in the result, write ignore = {_ignoring(table, name)}"
+        )
+    if parts := _mean_of(table, column):
+        return (
+            f"It looks like the mean of the columns {listed(map(letters, parts))}, which is worked "
+            f"out from the series; if so, write ignore = {_ignoring(table, name)}"
         )
     if series := like_series(table, column):
         return (
@@ -49,22 +59,60 @@ def cure(table: Headed, column: int, name: str) -> str:
     keys.sort(key=lambda key: not key.endswith(READING))
     of_its_kind = [key for key in keys if schema.numbers[key] or key.endswith(READING)]
     keys = of_its_kind if heading.unit else [*schema.pieces, *keys]
-    choice = f", where KEY is one of {listed(keys, 8)}" if keys else ""
+    choice = f", where KEY is one of {listed(keys, 7)}" if keys else ""
     names_a_basis = re.search("true|conventional|apparent", heading.name.casefold())
     if schema.basis and names_a_basis and names_a_basis[0] != schema.basis:
         choice += f', and make the set\'s "basis" that of the column: it is "{schema.basis}"'
     return (
         f'Map it with columns = {{ "{name}" = "KEY" }}{choice}. If it has no part in the '
-        f'result, write ignore = ["{name}"]'
+        f"result, write ignore = {_ignoring(table, name)}"
     )
 
 
 def like_series(table: Headed, column: int) -> list[int]:
     """The columns that could be series of readings, if this is one of several."""
+    alike = [other for other in _alike(table, column) if not _mean_of(table, other)]
+    if sum(bool(re.search(r"\d", table.headings[other].name)) for other in alike) > 1:
+        # Beside M1 and M2, a column with no number is something else.
+        alike = [other for other in alike if _is_numbered(table.headings[other])]
+    if _is_derived(table.headings[column]) and not table.headings[column].series:
+        return []
+    return alike if len(alike) > 1 and column in alike else []
+
+
+def _mean_of(table: Headed, column: int) -> list[int]:
+    """The columns of which this one is the mean, by its numbers and so in any language."""
+    before = [other for other in _alike(table, column) if other < column]
+    if _is_numbered(table.headings[column]) or len(before) < 2:
+        return []
+    numbers = _first_numbers(table, [*before, column])
+    if not numbers.size:
+        return []
+    figures, series = numbers[-1], numbers[:-1]
+    decimals = next((n for n in range(12) if np.allclose(figures, figures.round(n), 1e-13, 0)), 12)
+    groups = [slice(start, None, step) for step in (1, 2) for start in range(len(before) - step)]
+    for group in [*groups, slice(0, -1, 2)]:
+        parts, rounding = series[group], 0.501 * 10.0**-decimals
+        # Where the series agree to their last digit, a further one would pass for their mean.
+        if np.ptp(parts, axis=0).max() < 3 * rounding:
+            continue
+        by_direction = (parts[::2].mean(axis=0) + parts[1::2].mean(axis=0)) / 2
+        if any(
+            (abs(figures - mean) <= rounding).all() for mean in (parts.mean(axis=0), by_direction)
+        ):
+            return before[group]
+    return []
+
+
+def _ignoring(table: Headed, name: str) -> str:
+    return json.dumps([*table.wanted.ignore, name], ensure_ascii=False)
+
+
+def _alike(table: Headed, column: int) -> list[int]:
     # Without a column for the reference, one of those that look alike is the reference.
     keys = [heading.key or "" for heading in table.read.values()]
     has_reference = any(key.endswith((".reading", ".load", ".mass")) for key in keys)
-    if not (table.schema.has_series and has_reference):
+    if not (table.schema.has_series and has_reference) or table.wanted.series_columns:
         return []
     candidates = [
         other
@@ -72,13 +120,23 @@ def like_series(table: Headed, column: int) -> list[int]:
         if heading.key in (None, READING)
         and not heading.spread
         and other not in table.ignored
-        and (heading.series or not _DERIVED.search(heading.name))
-        and folded(heading.name) not in BOOKKEEPING
+        and (heading.series or other == column or not _is_derived(heading))
+        and not is_bookkeeping(heading)
     ]
     alike = [other for other in candidates if _are_alike(table, column, other)]
     unit = table.headings[column].unit
     is_reading = any(could_measure(unit, kind) for kind in ("Pa", "A", "V"))
-    return alike if is_reading and len(alike) > 1 and column in alike else []
+    return alike if is_reading and column in alike else []
+
+
+def _is_numbered(heading: Heading) -> bool:
+    """Whether it is named as one of several series, or not named at all."""
+    name = heading.name
+    return bool(not name or heading.key or re.search(r"\d", name) or words.direction_of(name))
+
+
+def _is_derived(heading: Heading) -> bool:
+    return bool(_DERIVED.search(heading.name) or words.SUMMARY.fullmatch(heading.name))
 
 
 def _are_alike(table: Headed, one: int, other: int) -> bool:
@@ -86,24 +144,31 @@ def _are_alike(table: Headed, one: int, other: int) -> bool:
     units = [table.headings[column].unit for column in (one, other)]
     if all(units):
         return units[0] == units[1]
-    rows = range(table.start, len(table.grid.rows))[:_COMPARED_ROWS]
-    cells = (table.grid.columns[column] for column in (one, other))
-    numbers = np.array([[words.rough_number(own[index]) for index in rows] for own in cells])
-    numbers = numbers[:, np.isfinite(numbers).all(axis=0)]
+    numbers = _first_numbers(table, [one, other])
     if not numbers.size:
         return False
     return bool(np.median(abs(numbers[0] - numbers[1])) <= 0.1 * abs(numbers).max())
 
 
+def _first_numbers(table: Headed, columns: list[int]) -> np.ndarray:
+    """A line for each column, from the first rows that have a number in all of them."""
+    first = range(table.start, len(table.grid.rows))[:_COMPARED_ROWS]
+    rows = [index for index in first if table.grid.rows[index] not in table.wanted.ignore_rows]
+    cells = (table.grid.columns[column] for column in columns)
+    numbers = np.array([[words.rough_number(each[index]) for index in rows] for each in cells])
+    return numbers[:, np.isfinite(numbers).all(axis=0)]
+
+
 def series_example(table: Headed, columns: list[int]) -> str:
-    """The columns by their headings if those differ, else by letter, with a likely direction."""
+    """The columns by their headings if those differ, else by letter. No direction is guessed."""
     names = [table.headings[column].name for column in columns]
     if not all(names) or len(set(names)) < len(names):
         names = list(map(letters, columns))
     ways = []
-    for position, (column, name) in enumerate(zip(columns, names, strict=True)):
+    for column, name in zip(columns, names, strict=True):
         top = itertools.islice(table.grid.columns[column], table.top, table.start + 1)
-        way = words.direction_of(" ".join(map(str, top))) or ("up", "down")[position % 2]
+        stated = table.wanted.series.get(table.headings[column].series)
+        way = stated or words.direction_of(" ".join(map(str, top))) or "up or down"
         ways.append(f'"{name}" = "{way}"')
     example = f"series = {{ {', '.join(ways)} }}"
     units = {table.headings[column].unit for column in columns}

@@ -14,6 +14,7 @@ from pbcore._jobs.tables.grid import Cells
 from pbcore._jobs.tables.headed import Headed
 from pbcore._jobs.tables.headers import could_measure
 from pbcore._jobs.tables.schema import READING, REMARKS
+from pbcore._jobs.tables.table_codes import WHOSE_UNCERTAINTY
 from pbcore._kernel import limits
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError, listed, quoted
@@ -44,10 +45,6 @@ class Column:
         return attrs.evolve(self, cells=Cells.of([self.cells[i] for i in indices]), parts=parts)
 
 
-def series_key(name: str) -> str:
-    return f"{READING}:{name}"
-
-
 def gather_columns(
     table: Headed, readings: np.ndarray, sources: Mapping[int, int]
 ) -> dict[str, Column]:
@@ -71,8 +68,8 @@ def gather_columns(
 
 def _key(table: Headed, column: int) -> str:
     heading = table.headings[column]
-    if heading.series:
-        return series_key(heading.series)
+    if heading.series:  # As in a form with no rows, or in the rows that are ignored.
+        return f"{heading.key}{heading.spread}:{heading.series}"
     if heading.spread:
         return f"{heading.key or _owner(table, column)} {heading.spread}"
     if heading.key or not heading.piece:
@@ -123,6 +120,7 @@ def _owner(table: Headed, column: int) -> str:
             table.column_place(column),
             f'is taken as the uncertainty of "{owner}", the column before it; to confirm or '
             f"change this, write {example}",
+            WHOSE_UNCERTAINTY,
         )
     return owner
 
@@ -169,8 +167,11 @@ def _rivalry(table: Headed, key: str, own: list[int]) -> str:
     start = f'a second column for "{key}" ({listed(map(letters, own))}); '
     meanings = [heading.meaning for heading in table.read.values()]
     if len(meanings) > 2 and all(meanings.count(meaning) > 1 for meaning in meanings):
-        return start + 'if two tables stand side by side, give each a stage and a "range"'
-    if key.startswith(READING) and " " not in key and like_series(table, own[0]):
+        return start + (
+            'if these are series of one run, list each under "series" with its "direction" and its '
+            '"columns" by letter. If two tables stand side by side, give each a stage and a "range"'
+        )
+    if key == READING and like_series(table, own[0]):
         return start + (
             "list every series in the order measured, each as up or down, as in "
             f"{series_example(table, own)}. Readings from before and after an adjustment need a "
@@ -178,16 +179,20 @@ def _rivalry(table: Headed, key: str, own: list[int]) -> str:
         )
     return start + (
         f'map one by its letter, as in columns = {{ {letters(own[-1])} = "KEY" }}, or list it '
-        'under "ignore"'
+        'under "ignore". If each is of one series, list those under "series", with their "columns"'
     )
 
 
 def _cells(table: Headed, readings: np.ndarray, column: int) -> Cells:
+    return unmerged(table, readings, column).kept(readings)
+
+
+def unmerged(table: Headed, readings: np.ndarray, column: int) -> Cells:
     """A column's cells, with those that a merged cell reaches into from the left."""
     grid, heading = table.grid, table.headings[column]
     covered = {i: cell for (i, c), cell in grid.spans.items() if c == column and readings[i]}
     if not covered:
-        return table.cells(column, readings)
+        return grid.columns[column]
     cells = list(grid.columns[column])
     for index, cell in covered.items():
         origin = table.headings[max((c for c in grid.row(index) if c < column), default=column)]
@@ -197,7 +202,7 @@ def _cells(table: Headed, readings: np.ndarray, column: int) -> Cells:
         elif words.is_number(cell) and heading.is_read:
             complaint = f'the cell is merged with that of "{origin.text}"; give each its own'
             cells[index] = Broken(str(cell), complaint)
-    return Cells.of(cells).kept(readings)
+    return Cells.of(cells)
 
 
 def _pieces(table: Headed, readings: np.ndarray, column: int) -> list[Cell]:

@@ -15,7 +15,7 @@ from pbcore._kernel.mistakes import UnfitError
 
 # On a tie, as with one column, a comma stays inside its cell, and so does a space.
 _MARKS = ("\t", ";", "|", ",")
-_SPACED_CELL = {
+SPACED_CELL = {
     "  ": re.compile(r'"([^"]*)"|(\S+(?: \S+|\s+[\[(][^\])]*[\])])*)'),
     " ": re.compile(r'"([^"]*)"|(\S+(?:\s+[\[(][^\])]*[\])])*)'),
 }
@@ -32,13 +32,17 @@ def read_text(text: str, area: Area, fitness: Callable[[Grid], float]) -> Grid:
     else:
         separator = _find_separator(text, area, fitness)
     check_size(text.count("\n"), 1)
-    if separator not in _SPACED_CELL and text.count(separator) > limits.CELLS:
+    if separator not in SPACED_CELL and text.count(separator) > limits.CELLS:
         check_size(limits.CELLS + 1, 1)
     try:
-        return _grid(_batches(text, separator, area), separator, area)
+        return grid_of(text, separator, area)
     except _PaddedQuoteError:  # Spaces after a closing quote do no harm.
         text = re.sub(f'" +(?={re.escape(separator)}|\n|$)', '"', text)
-        return _grid(_batches(text, separator, area), separator, area)
+        return grid_of(text, separator, area)
+
+
+def grid_of(text: str, separator: str, area: Area) -> Grid:
+    return _grid(_batches(text, separator, area), separator, area)
 
 
 class _PaddedQuoteError(UnfitError):
@@ -50,7 +54,7 @@ def _find_separator(text: str, area: Area, fitness: Callable[[Grid], float]) -> 
     start = "".join(lines)
 
     def score(separator: str) -> float:
-        sample = _without_marked_lines(start) if separator in _SPACED_CELL else start
+        sample = _without_marked_lines(start) if separator in SPACED_CELL else start
         try:
             return fitness(_grid(_batches(sample, separator, area, strict=False), separator, area))
         except UnfitError:
@@ -60,7 +64,7 @@ def _find_separator(text: str, area: Area, fitness: Callable[[Grid], float]) -> 
     scores = {mark: 0.0 if mark in absent else score(mark) for mark in _MARKS}
     if max(scores.values()) < 2:  # A title may hold two keys' names, with a space between them.
         scores |= {mark: score(mark) for mark in absent[:1]}  # One column, which never scores 2.
-        scores |= {spaces: score(spaces) for spaces in _SPACED_CELL if spaces in start}
+        scores |= {spaces: score(spaces) for spaces in SPACED_CELL if spaces in start}
     if not any(scores.values()):
         return max(_MARKS, key=start.count)
     return max(scores, key=scores.__getitem__)
@@ -91,7 +95,7 @@ def _lines(text: str) -> Iterator[str]:
 
 
 def _rows(text: str, separator: str, strict: bool = True) -> Iterator[list[str]]:
-    if pattern := _SPACED_CELL.get(separator):
+    if pattern := SPACED_CELL.get(separator):
         return (
             [quoted or bare for quoted, bare in pattern.findall(line.removeprefix("# "))]
             for line in _lines(text)
@@ -100,7 +104,7 @@ def _rows(text: str, separator: str, strict: bool = True) -> Iterator[list[str]]
 
 
 def _batches(text: str, separator: str, area: Area, strict: bool = True) -> Iterator[_Batch]:
-    if '"' in text or separator in _SPACED_CELL or area != Area():
+    if '"' in text or separator in SPACED_CELL or area != Area():
         rows = _rows(text, separator, strict)
         return (_transposed(batch, area) for batch in _blocks_of_rows(rows, area))
     return (_split(stretch.removesuffix("\n"), separator) for stretch in _stretches(text))

@@ -6,16 +6,25 @@ from collections.abc import Iterable, Mapping
 import attrs
 import numpy as np
 
-from pbcore._jobs.tables.addresses import Area, column_of, letters
+from pbcore._jobs.tables.addresses import Area, letters
 from pbcore._jobs.tables.cell_kinds import Cell
+from pbcore._jobs.tables.column_names import apply_names, ignored_columns, lettered
 from pbcore._jobs.tables.grid import BLANK, Cells, Grid
-from pbcore._jobs.tables.headers import Heading, Vocabulary, folded, same_unit, split_coverage
+from pbcore._jobs.tables.headers import (
+    Heading,
+    Vocabulary,
+    folded,
+    is_column_unit,
+    same_unit,
+    split_coverage,
+)
 from pbcore._jobs.tables.heading_rows import HeadingRows, find_by_letters, find_headings
-from pbcore._jobs.tables.row_doubts import RowDoubts
+from pbcore._jobs.tables.row_doubts import RowDoubts, as_toml
 from pbcore._jobs.tables.schema import NO_UNIT, REMARKS, Schema
 from pbcore._jobs.tables.subheadings import names_series, units_in
+from pbcore._jobs.tables.table_codes import EMPTY_COLUMN
 from pbcore._jobs.tables.table_file import TableFile
-from pbcore._jobs.tables.words import is_unit, text_of
+from pbcore._jobs.tables.words import text_of
 from pbcore._jobs.tables.written_cells import Rewritten, rewritten_cells
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.findings import Findings
@@ -83,20 +92,29 @@ class Headed:
         ]
 
     def row_place(self, index: int, key: str = "") -> Place:
-        return Place(self.name, key, f"row {self.grid.rows[index]}")
+        number = int(self.grid.rows[index])
+        return Place(self.name, key, f"row {number}", (number,))
 
     def column_place(self, column: int) -> Place:
         text = self.headings[column].text
         if not text:
             return Place(self.name, "", f"column {letters(column)}")
-        return self.row_place(self.top, text)
+        return Place(self.name, text, f"row {self.grid.rows[self.top]}")
 
     def area(self, top: int, bottom: int, columns: Iterable[int] = ()) -> Area:
         """The cells between two indices, across the table or across some columns."""
         columns = list(columns) or [c for c, each in self.headings.items() if each.text or each.key]
-        return Area(
+        area = Area(
             int(self.grid.rows[top]), min(columns), int(self.grid.rows[bottom]), max(columns)
         )
+        return area.turned() if self.wanted.transposed else area
+
+    def ignoring(self, numbers: Iterable[int]) -> str:
+        """The key that leaves out these rows, and those that the job leaves out already."""
+        return f"ignore_rows = {as_toml({*map(int, numbers), *self.wanted.ignore_rows})}"
+
+    def keeping(self, numbers: Iterable[int]) -> str:
+        return f"keep_rows = {as_toml({*map(int, numbers), *self.wanted.keep_rows})}"
 
     def cells(self, column: int, rows: np.ndarray) -> Cells:
         return self.grid.columns[column].kept(rows)
@@ -106,14 +124,15 @@ def settle_headings(
     name: str, grid: Grid, wanted: TableFile, vocabulary: Vocabulary, findings: Findings
 ) -> Headed:
     found = find_headings(grid, vocabulary) if wanted.heading else HeadingRows(0, -1, {}, 0)
-    by_letter = [c for c in map(lettered, [*wanted.columns, *wanted.series]) if c is not None]
-    found = found or find_by_letters(grid, vocabulary, by_letter)
+    names = [*wanted.all_columns, *wanted.series_headings]
+    by_letter = [column for column in map(lettered, names) if column is not None]
+    found = found or find_by_letters(grid, vocabulary, [c for c in by_letter if c in grid.columns])
     if found is None:
         raise UnfitError(_no_headings(name, grid, vocabulary.schema))
     headings = {column: found.headings.get(column, Heading()) for column in grid.columns}
-    _apply_letters(headings, wanted, vocabulary)
+    apply_names(headings, wanted, vocabulary)
     headings = {column: _in_full(heading) for column, heading in headings.items()}
-    ignored = _ignored(headings, wanted)
+    ignored = ignored_columns(headings, wanted)
     for column, heading in headings.items():
         if column in ignored:
             headings[column] = Heading(heading.text, heading.name, heading.unit)
@@ -121,7 +140,8 @@ def settle_headings(
             headings[column] = attrs.evolve(heading, key=REMARKS)
         elif _is_left_empty(heading, grid.columns[column], found.last + 1):
             headings[column] = Heading(heading.text, heading.name, heading.unit)
-            findings.warn(Place(name, heading.text), "this column is empty, and is not used")
+            message = 'this column is empty, and is not used; fill it in, or list it under "ignore"'
+            findings.warn(Place(name, heading.text), message, EMPTY_COLUMN)
     top, start, doubts = found.first, found.last + 1, RowDoubts(name, wanted)
     table = Headed(name, grid, wanted, vocabulary, findings, top, start, headings, ignored, doubts)
     if not table.read:
@@ -152,51 +172,9 @@ def _no_headings(name: str, grid: Grid, schema: Schema) -> str:
     return (
         f'"{name}" has no row of known headings; it begins with '
         f"{listed(quoted(text_of(cell)) for cell in first)}. Map its headings to keys such as "
-        f'{listed(schema.keys, 6)}, as in columns = {{ "your heading" = "{schema.keys[0]}" }}. '
-        f'If it has none, write heading = false and columns = {{ A = "{schema.keys[0]}" }}'
-    )
-
-
-def lettered(name: str) -> int | None:
-    """The column that a name such as "C" stands for."""
-    is_letters = name.isascii() and name.isalpha() and name.isupper() and len(name) <= 3
-    return column_of(name) if is_letters else None
-
-
-def _by_letter(name: str, headings: Mapping[int, Heading]) -> int | None:
-    """A letter names a column, unless a heading has that name."""
-    column = lettered(name)
-    is_heading = any(folded(name) in (folded(h.name), folded(h.text)) for h in headings.values())
-    return column if column in headings and not is_heading else None
-
-
-def _apply_letters(headings: dict[int, Heading], wanted: TableFile, vocabulary: Vocabulary) -> None:
-    texts = [heading.text for heading in headings.values()]
-    has_known = any(heading.is_read for heading in headings.values())
-    for name, target in wanted.columns.items():
-        column = _by_letter(name, headings)
-        if column is None and not wanted.heading:
-            if vocabulary.target(target).key not in vocabulary.schema.optional:
-                raise UnfitError(f'column {name} is empty; check the letters under "columns"')
-        # One mapping may serve many files, so a name such as T takes no column from its heading.
-        elif column is not None:
-            own = headings[column]
-            if not (has_known and own.text) or own.above or texts.count(own.text) > 1:
-                headings[column] = vocabulary.mapped(own, target)
-    for name in wanted.series:
-        if (column := _by_letter(name, headings)) is not None:
-            headings[column] = vocabulary.as_series(headings[column], name)
-
-
-def _ignored(headings: Mapping[int, Heading], wanted: TableFile) -> frozenset[int]:
-    names = {folded(name) or name for name in wanted.ignore}
-    texts = [heading.text for heading in headings.values()]
-    by_letter = {_by_letter(name, headings) for name in wanted.ignore}
-    return frozenset(
-        column
-        for column, heading in headings.items()
-        if names & {folded(heading.name), folded(heading.text), heading.text}
-        or (column in by_letter and (not heading.is_read or texts.count(heading.text) > 1))
+        f'{listed(schema.keys, 6)}, as in columns = {{ "your heading" = "KEY" }}. '
+        'If it has none, write heading = false and columns = { A = "KEY" }. If they run down the '
+        'first column, "transposed" says so'
     )
 
 
@@ -245,13 +223,13 @@ def _with_units(table: Headed, row: Mapping[int, str]) -> Headed:
         if stated == NO_UNIT:
             headings[column] = attrs.evolve(heading, unit=None)
             continue
-        if (stated or in_row) and not is_unit(own or "?"):  # As in "Druck (Soll)".
+        if (stated or in_row) and not is_column_unit(own or "?"):  # As in "Druck (Soll)".
             own = None
         if heading.is_read and own and in_row and not same_unit(own, in_row):
             message = f'the heading says "{own}" and this row "{in_row}"; keep one unit'
             table.findings.refuse(table.row_place(table.start - 1, heading.name), message)
         own = in_row or own
-        if stated and own and is_unit(own) and not same_unit(own, stated):
+        if stated and own and is_column_unit(own) and not same_unit(own, stated):
             message = f'the file says "{own}" and the job "{stated}"; keep one unit'
             table.findings.refuse(table.column_place(column), message)
         headings[column] = attrs.evolve(heading, unit=stated or own)

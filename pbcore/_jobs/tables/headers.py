@@ -11,7 +11,7 @@ from pbcore._jobs.tables.footnotes import without_footnotes
 from pbcore._jobs.tables.schema import READING, REMARKS, SPREADS, Schema
 from pbcore._jobs.tables.words import is_number, is_unit, numeric_form, text_of
 from pbcore._kernel.classes import frozen
-from pbcore._kernel.units.parsing import parse_unit, plain_text
+from pbcore._kernel.units.parsing import parse_unit, plain_text, share_of
 
 _WITH_UNIT = [
     re.compile(pattern)
@@ -127,10 +127,13 @@ class Vocabulary:
         )
 
     def as_series(self, heading: Heading, name: str) -> Heading:
-        """A series with no unit of its own takes the one that the job gives `reading`."""
-        common = self.target(self._own.get(READING, "")).unit
-        stated = heading.stated_unit or (None if heading.unit else common)
-        return attrs.evolve(heading, key=READING, series=name, piece="", stated_unit=stated)
+        return self.in_series(attrs.evolve(heading, key=READING, piece=""), name)
+
+    def in_series(self, heading: Heading, name: str) -> Heading:
+        """A column with no unit takes the one that the job gives to its key."""
+        common = self.target(self._own.get(folded(heading.key or ""), "")).unit
+        stated = heading.stated_unit or (None if heading.unit or heading.spread else common)
+        return attrs.evolve(heading, series=name, stated_unit=stated)
 
     def loads_with(self, heading: Heading) -> dict[str, str]:
         """The loads that have the piece that a heading names, each with its name for it."""
@@ -244,12 +247,20 @@ def bare_unit(cell: Cell) -> str | None:
         return None if re.fullmatch(r".[-+−]?\d*[-+−.,]\d+.", cell) else cell[1:-1].strip()
     text = cell.removeprefix("in ")
     is_amount = is_number(text) and not re.match(r"1 ?/", text)  # "1 bar" parses as a unit too.
-    return text if is_unit(text) and not is_amount else None
+    return text if is_column_unit(text) and not is_amount else None
+
+
+def is_column_unit(text: str) -> bool:
+    """A unit, or a share of something, such as "% FS"."""
+    return is_unit(text) or share_of(text) is not None
 
 
 def same_unit(one: str, other: str) -> bool:
     if not (is_unit(one) and is_unit(other)):
-        return one == other
+        shares = share_of(one), share_of(other)
+        if None in shares:  # A plain "%" leaves open of what.
+            return one == other or any(s and s[0] in (one, other) for s in shares)
+        return shares[0] == shares[1]
     return attrs.evolve(parse_unit(one), text="") == attrs.evolve(parse_unit(other), text="")
 
 

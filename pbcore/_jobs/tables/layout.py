@@ -10,12 +10,14 @@ from pbcore._jobs.tables.cell_doubts import doubt_cells
 from pbcore._jobs.tables.cell_formats import as_formatted
 from pbcore._jobs.tables.cell_units import unit_columns
 from pbcore._jobs.tables.columns import Column, gather_columns
+from pbcore._jobs.tables.cumulative import with_whole_loads
 from pbcore._jobs.tables.direction_labels import direction_column, direction_labels
 from pbcore._jobs.tables.fill_down import filled_down
 from pbcore._jobs.tables.grid import Grid
 from pbcore._jobs.tables.headed import Headed, settle_headings
 from pbcore._jobs.tables.headers import Vocabulary
 from pbcore._jobs.tables.ignored_rows import IgnoredRows, ignored_rows
+from pbcore._jobs.tables.remarks import doubt_remarks
 from pbcore._jobs.tables.row_doubts import RowDoubts
 from pbcore._jobs.tables.rows import Rows
 from pbcore._jobs.tables.schema import DIRECTION
@@ -26,6 +28,7 @@ from pbcore._jobs.tables.split_cells import check_split_cells
 from pbcore._jobs.tables.summaries import refuse_summaries
 from pbcore._jobs.tables.surroundings import check_surroundings
 from pbcore._jobs.tables.table_file import TableFile
+from pbcore._jobs.tables.transposed import refuse_uneven_lines, refuse_unturned
 from pbcore._kernel import limits
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.findings import Findings
@@ -50,27 +53,33 @@ def lay_out(
     name: str, grid: Grid, wanted: TableFile, vocabulary: Vocabulary, findings: Findings
 ) -> Layout:
     with findings.all_or_nothing():
+        refuse_unturned(name, grid, wanted, vocabulary)
         table = settle_headings(name, grid, wanted, vocabulary, findings)
         _refuse_far_corner(table)
         rows = Rows(table)
         refuse_second_table(table, rows)
         check_split_cells(table, rows.readings)
+        refuse_uneven_lines(table, rows.last)
         refuse_summaries(table, rows)
         directions = direction_labels(table, rows)
         check_surroundings(table, rows, directions)
-        table = filled_down(table, rows.readings)
+        doubt_remarks(table, rows.readings)
+        table = filled_down(with_whole_loads(table, rows.readings), rows.readings)
         sources = unit_columns(table, rows.readings)
         doubt_cells(table, rows.readings, sources.values())
         table = as_formatted(table, rows.readings, sources)
         if not table.schema.reads_on:
             check_spare_columns(table, rows.readings, sources.values())
-        columns = gather_columns(table, rows.readings, sources)
+        if wanted.series:
+            numbers, columns = unfold_series(table, rows.readings, sources)
+        else:
+            numbers, columns = (
+                grid.rows[rows.readings],
+                gather_columns(table, rows.readings, sources),
+            )
     if table.schema.reads_on:
         check_spare_columns(table, rows.readings, sources.values())
-    numbers = grid.rows[rows.readings]
-    if wanted.series:
-        numbers, columns = unfold_series(table, numbers, columns)
-    elif directions:
+    if directions:
         columns[DIRECTION] = direction_column(table, rows, directions)
     skipped = grid.filled(table.read) & ~rows.readings
     skipped[: max(table.start, 0 if wanted.heading else rows.first)] = skipped[rows.last :] = False

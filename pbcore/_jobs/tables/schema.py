@@ -15,7 +15,7 @@ REMARKS = "remarks"
 PIECE = "piece"
 NO_UNIT = "-"
 """As the unit that a job gives a column, it sets aside the unit in the file."""
-READING, DIRECTION = "reading", "direction"
+READING, DIRECTION, SERIES = "reading", "direction", "series"
 """The keys that columns of series fill."""
 
 
@@ -36,6 +36,8 @@ class Schema:
     """The key to which a plain "U" belongs, wherever it stands."""
     basis: str = ""
     """Of a certificate's masses."""
+    modes: Collection[str] = ()
+    """Of the instruments whose pressures it holds."""
     reads_on: bool = False
     """Whether the known columns are read after an unknown one has been refused."""
 
@@ -67,4 +69,5 @@ class Schema:
 
 
 def _words(text: str) -> list[str]:
-    return re.findall(r"[^\s+,;]+", text.casefold())
+    """Without the sign of a piece that is added or taken off."""
+    return [word.lstrip("-−–") or word for word in re.findall(r"[^\s+,;]+", text.casefold())]

@@ -1,8 +1,5 @@
 """Readings on one sheet that must not be taken as one set, such as those found and those left."""
 
-import itertools
-from collections.abc import Iterable
-
 import numpy as np
 
 from pbcore._jobs.tables import words
@@ -12,6 +9,7 @@ from pbcore._jobs.tables.headed import Headed
 from pbcore._jobs.tables.rows import Arithmetic, Rows
 from pbcore._jobs.tables.schema import READING
 from pbcore._jobs.tables.subheadings import units_in
+from pbcore._jobs.tables.table_codes import TWO_STATES
 from pbcore._kernel.mistakes import ReportedError, quoted
 
 _NEARBY = 200
@@ -68,8 +66,8 @@ def _refuse_from(table: Headed, rows: Rows, index: int, label: Cell) -> None:
         wide = {*table.grid.row(named[-1]), *table.read}
         second = f'range = "{table.area(named[0], rows.last, wide)}"'
     else:
-        first_rows = f"{numbers[rows.first]}-{numbers[below] - 1}"
-        second = f'ignore_rows = "{first_rows}", if it has the same units,'
+        first_rows = range(numbers[rows.first], numbers[below])
+        second = f"{table.ignoring(first_rows)}, if it has the same units,"
     cure = (
         f'give each a stage of its own, with range = "{table.area(table.top, above)}" for the '
         f"first and {second} for the rest"
@@ -77,7 +75,7 @@ def _refuse_from(table: Headed, rows: Rows, index: int, label: Cell) -> None:
     if named and above == rows.first:
         cure += ". If the first holds only particulars, state them in the job, and read the rest"
     if not heads and not words.STATE.search(str(label)):
-        cure += f". If all is one set of readings, write {_ignoring(table, numbers[between])}"
+        cure += f". If all is one set of readings, write {table.ignoring(numbers[between])}"
     table.findings.refuse(table.row_place(index), f"{quoted(label)} begins a second table; {cure}")
     raise ReportedError
 
@@ -100,6 +98,7 @@ def _refuse_two_states(table: Headed, rows: Rows, column: int) -> None:
             table.row_place(int(marks[0])),
             f"is marked {quoted(cells[marks[0]])}, but is evaluated as one set with the rows above "
             'it; if they are two, give each a stage of its own, with "range" or "ignore_rows"',
+            TWO_STATES,
         )
         return
     readings = np.flatnonzero(rows.readings)
@@ -112,8 +111,8 @@ def _refuse_two_states(table: Headed, rows: Rows, column: int) -> None:
     table.findings.refuse(
         table.column_place(column),
         f"rows marked {found} and {left} are not one set; give each a stage of its own, with "
-        f"{_ignoring(table, numbers[is_left])} for {found} and "
-        f"{_ignoring(table, numbers[~is_left])} for {left}{by_key}",
+        f"{table.ignoring(numbers[is_left])} for {found} and "
+        f"{table.ignoring(numbers[~is_left])} for {left}{by_key}",
     )
 
 
@@ -126,12 +125,3 @@ def _refuse_series_of_two_states(table: Headed) -> None:
             "was read after an adjustment, and other series before it; give each state a stage of "
             'its own, with its columns under "series" and the others under "ignore"',
         )
-
-
-def _ignoring(table: Headed, numbers: Iterable[int]) -> str:
-    """The option that leaves out these rows, and those that the job leaves out already."""
-    ordered = enumerate(sorted({*map(int, numbers), *table.wanted.ignore_rows}))
-    groups = itertools.groupby(ordered, key=lambda pair: pair[1] - pair[0])
-    runs = ([number for _, number in group] for _, group in groups)
-    spans = (f'"{run[0]}-{run[-1]}"' if len(run) > 1 else str(run[0]) for run in runs)
-    return f"ignore_rows = [{', '.join(spans)}]"

@@ -9,12 +9,13 @@ import numpy as np
 from pbcore._jobs.tables import words
 from pbcore._jobs.tables.addresses import letters
 from pbcore._jobs.tables.cell_kinds import Cell
-from pbcore._jobs.tables.column_advice import BOOKKEEPING, cure, suggestion
+from pbcore._jobs.tables.column_advice import cure, is_bookkeeping, suggestion
 from pbcore._jobs.tables.grid import BLANK, Cells
 from pbcore._jobs.tables.headed import Headed
 from pbcore._jobs.tables.headers import Heading, could_measure, folded
-from pbcore._jobs.tables.schema import READING
-from pbcore._kernel.mistakes import Place, UnfitError, quoted
+from pbcore._jobs.tables.schema import READING, REMARKS
+from pbcore._jobs.tables.table_codes import CELLS_NOT_READ, COLUMN_NOT_READ
+from pbcore._kernel.mistakes import Place, UnfitError, listed, quoted
 
 _SIDE_BLOCK_ROWS = 100
 _SHORT_TABLE = 5000
@@ -50,7 +51,7 @@ def _particulars_beside(table: Headed, readings: np.ndarray, spare: list[int]) -
             beside.update(block)
             area = table.area(indices[0], indices[-1], block)
             message = f'not read, as particulars: {area}; "range" silences this'
-            table.findings.warn(Place(table.name), message)
+            table.findings.warn(Place(table.name), message, CELLS_NOT_READ)
     return beside
 
 
@@ -61,15 +62,15 @@ def _check(table: Headed, readings: np.ndarray, column: int) -> None:
         return
     name = heading.text or letters(column)
     unused = f'this column is not used; write ignore = ["{name}"] to silence this'
-    if folded(heading.name) in BOOKKEEPING or heading.text in ("#", "№", "N°"):
+    if is_bookkeeping(heading):
         has_amounts = cells.shapes().first(_is_measure, filled) is not None
         if has_amounts or _is_measure(f"1 {heading.unit}"):
-            table.findings.warn(table.column_place(column), unused)
+            table.findings.warn(table.column_place(column), unused, COLUMN_NOT_READ)
         return
     may_count = not heading.text and (column < min(table.read) or filled.sum() > 2)
     if may_count and _counts_up(table.cells(column, filled)):
         if filled.sum() < readings.sum():
-            table.findings.warn(table.column_place(column), unused)
+            table.findings.warn(table.column_place(column), unused, COLUMN_NOT_READ)
         return
     hint = suggestion(heading, table.schema)
     index = cells.shapes().first(words.is_amount, filled)
@@ -77,7 +78,7 @@ def _check(table: Headed, readings: np.ndarray, column: int) -> None:
         early = filled & (filled.cumsum() <= _SHORT_TABLE)
         index = cells.first(lambda cell: _could_be_load(table, cell), early)
     if index is None and not hint.startswith("did you mean"):
-        table.findings.warn(table.column_place(column), unused)
+        _doubt_words(table, column, name, cells.kept(filled & (filled.cumsum() <= _SHORT_TABLE)))
         return
     index = int(filled.argmax()) if index is None else index
     found = f"{quoted(words.text_of(cells[index]))} in {table.grid.address(index, column)}"
@@ -86,6 +87,17 @@ def _check(table: Headed, readings: np.ndarray, column: int) -> None:
         raise UnfitError(f"unknown column; {hint} {cure(table, column, name)}")
     where = f"such as {found}" if heading.text else f"with {found} under no heading"
     raise UnfitError(f"{what}, {where}. {cure(table, column, name)}")
+
+
+def _doubt_words(table: Headed, column: int, name: str, cells: Cells) -> None:
+    """Under a heading in any language they may be remarks, so each different one is quoted."""
+    said = listed(dict.fromkeys(quoted(words.text_of(cell)) for cell in cells), 8)
+    table.findings.warn(
+        table.column_place(column),
+        f"this column is not used, and says {said}. If these are remarks, write "
+        f'columns = {{ "{name}" = "{REMARKS}" }}; if they rule out no row, list it under "ignore"',
+        COLUMN_NOT_READ,
+    )
 
 
 def _is_measure(cell: Cell) -> bool:
@@ -118,6 +130,7 @@ def _warn_of_ignored_series(table: Headed) -> None:
                 table.column_place(column),
                 'is ignored, but looks like a series of readings; list all of them under "series", '
                 "or the verdict rests on only a part",
+                COLUMN_NOT_READ,
             )
 
 

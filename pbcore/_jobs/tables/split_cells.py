@@ -6,10 +6,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from pbcore._jobs.tables import words
+from pbcore._jobs.tables.aligned import AlignedGrid
 from pbcore._jobs.tables.grid import BLANK, DIGITS, Cells
 from pbcore._jobs.tables.headed import REMARK_NAMES, Headed
 from pbcore._jobs.tables.headers import Heading, folded
 from pbcore._jobs.tables.schema import REMARKS
+from pbcore._jobs.tables.table_codes import SHIFTED_CELLS
 from pbcore._kernel.mistakes import ReportedError, quoted
 
 _COMMA_CURE = "put cells that hold a comma in quotes, or separate the columns with semicolons"
@@ -34,6 +36,8 @@ def check_split_cells(table: Headed, readings: np.ndarray) -> None:
     width = max(width, max(named) + 1)
     if separator.startswith(" "):  # Nothing marks a blank cell, so each row must have them all.
         _refuse_first(table, readings & ((lengths > width) | (lengths < last_read)), width)
+        if not isinstance(table.grid, AlignedGrid):
+            _doubt_blanks(table, readings)
     if separator == " ":
         _refuse_spill(table, readings & ~np.isin(table.grid.rows, list(table.wanted.keep_rows)))
     if separator == ",":
@@ -42,10 +46,22 @@ def check_split_cells(table: Headed, readings: np.ndarray) -> None:
             _refuse_spill(table, readings)
     short = np.flatnonzero(readings & (lengths < last_read))
     if len(short):
-        table.findings.warn(
-            table.row_place(int(short[0])),
-            "ends before the last column, which is read as blank; check that no cell is lost",
+        signs = dict.fromkeys(table.grid.rows[short].tolist(), "ends before the last column")
+        table.doubts.add(
+            SHIFTED_CELLS, "{}, which is read as blank; check that no cell is lost", signs
         )
+
+
+def _doubt_blanks(table: Headed, readings: np.ndarray) -> None:
+    """Where a row lacks a number at its end, any of its cells may be the blank one."""
+    grid = table.grid
+    later = [cells for column, cells in grid.columns.items() if column > max(table.read)]
+    for cells in [*later, *filter(None, [grid.beyond])]:
+        numbers, blanks = (readings & (cells.beginnings == kind) for kind in (DIGITS, BLANK))
+        if numbers.sum() > (readings & ~numbers & ~blanks).sum():
+            signs = dict.fromkeys(grid.rows[blanks].tolist(), "has fewer numbers than other rows")
+            text = '{}. Between spaces a blank cell shifts those after it, so write "-" for one'
+            table.doubts.add(SHIFTED_CELLS, text, signs)
 
 
 def _refuse_first(table: Headed, faulty: np.ndarray, width: int) -> None:
@@ -130,14 +146,14 @@ def _tell_of_cuts(
     if table.grid.separator == ",":
         cause, confirmation = "one number that its decimal comma", 'state decimal = "."'
     else:
-        cause, confirmation = "one cell that a space", f"write keep_rows = [{number}]"
+        cause, confirmation = "one cell that a space", f"write {table.keeping([number])}"
     message = (
         f"has {quoted(cells[index])} in {table.grid.address(index, column)}, so "
         f"{quoted(cuts[index])} may be {cause} has cut in two; if so, leave the row out with "
-        f"ignore_rows = [{number}], or put that cell in quotes. If not, {confirmation}"
+        f"{table.ignoring([number])}, or put that cell in quotes. If not, {confirmation}"
     )
     if not likely:
-        table.findings.warn(table.row_place(index), message)
+        table.findings.warn(table.row_place(index), message, SHIFTED_CELLS)
         return
     table.findings.refuse(table.row_place(index), message)
     raise ReportedError

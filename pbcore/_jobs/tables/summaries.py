@@ -9,6 +9,7 @@ from pbcore._jobs.tables import words
 from pbcore._jobs.tables.cell_kinds import Cell
 from pbcore._jobs.tables.grid import WORDS
 from pbcore._jobs.tables.headed import Headed
+from pbcore._jobs.tables.remarks import doubt_words
 from pbcore._jobs.tables.rows import Arithmetic, Rows
 from pbcore._jobs.tables.schema import REMARKS
 from pbcore._kernel import limits
@@ -21,13 +22,12 @@ def refuse_summaries(table: Headed, rows: Rows) -> None:
     """Refuse each row of readings that is labelled as a summary, in whatever column."""
     labels = summary_labels(table, rows)
     numbers = [int(table.grid.rows[index]) for index in sorted(labels)]
-    numbers = sorted([*numbers, *table.wanted.ignore_rows])[: 5 * limits.LISTED_MISTAKES]
     for index in sorted(labels)[: limits.LISTED_MISTAKES]:
         table.findings.refuse(
             table.row_place(index),
             f"{quoted(labels[index])} looks like a summary, not a reading; leave it out with "
-            f"ignore_rows = {numbers}. If it is a reading, write "
-            f"keep_rows = [{table.grid.rows[index]}]",
+            f"{table.ignoring(numbers[: 5 * limits.LISTED_MISTAKES])}. If it is a reading, write "
+            f"{table.keeping([table.grid.rows[index]])}",
         )
 
 
@@ -116,7 +116,9 @@ def _doubt_labels(table: Headed, rows: Rows, column: int, indices: list[int]) ->
     """Words in place of a row's number may name a summary in any language, or a particular."""
     for index in indices[: limits.LISTED_MISTAKES]:
         label, number = str(table.grid.columns[column][index]), table.grid.rows[index]
-        cures = f"ignore_rows = [{number}] leaves it out, and keep_rows = [{number}] confirms it"
+        cures = (
+            f"{table.ignoring([number])} leaves it out, and {table.keeping([number])} confirms it"
+        )
         message = f"{quoted(label)} stands in place of this row's number"
         later = table.grid.columns[column].beginnings[index:][rows.readings[index:]]
         above = rows.whole & (table.grid.rows < number)
@@ -126,8 +128,7 @@ def _doubt_labels(table: Headed, rows: Rows, column: int, indices: list[int]) ->
         if is_at_foot and (is_particular or _follows(table, index, above, _is_mean_or_sum)):
             table.findings.refuse(table.row_place(index), f"{message}; {cures} as a reading")
         elif column not in table.ignored:
-            message += ", and the row is taken as a reading"
-            table.findings.warn(table.row_place(index), f"{message}; {cures}")
+            doubt_words(table, {int(number): quoted(label)})
 
 
 def _labelled_above(table: Headed, rows: Rows, open_rows: np.ndarray) -> dict[int, Cell]:

@@ -9,6 +9,8 @@ from pbcore._jobs.tables.cell_kinds import Cell
 from pbcore._jobs.tables.headed import Headed
 from pbcore._jobs.tables.rows import Arithmetic, Rows
 from pbcore._jobs.tables.subheadings import units_in
+from pbcore._jobs.tables.table_codes import CELLS_NOT_READ
+from pbcore._jobs.tables.titles import doubt_titles
 from pbcore._kernel import limits
 from pbcore._kernel.mistakes import Place, ReportedError, listed, quoted
 
@@ -48,12 +50,30 @@ def check_surroundings(table: Headed, rows: Rows, directions: Collection[int]) -
             or _is_load(table, cell)
             or (column in table.read and (is_among_readings or not words.is_prose(cell)))
         ]
+    doubt_titles(table, _texts(table, [*above, *rows.others]))
     if passed:
         table.findings.warn(
             Place(table.name),
             f"not read, as labels or particulars: {listed(passed, 12)}. If the calculation needs "
             'one, state it in the job; "range" or "ignore_rows" silences this',
+            CELLS_NOT_READ,
         )
+
+
+def _texts(table: Headed, indices: list[int]) -> dict[int, str]:
+    """The words of these rows, and of the headings that stand over nothing, as a note does."""
+    grid = table.grid
+    texts = {index: " ".join(map(words.text_of, grid.row(index).values())) for index in indices}
+    for index in range(table.top, table.start):
+        alone = [
+            words.text_of(cell)
+            for column, cell in grid.row(index).items()
+            if table.headings[column].key is None and column not in table.ignored
+            if not grid.columns[column].beginnings[table.start :].any()
+            if not str(cell).endswith(("]", ")"))  # A column that this run left empty.
+        ]
+        texts[index] = " ".join(alone)
+    return texts
 
 
 def _above_headings(table: Headed, above: list[int]) -> list[str]:
@@ -87,7 +107,7 @@ def _refuse_far_row(table: Headed, rows: Rows) -> None:
         table.findings.refuse(
             table.row_place(rows.last),
             f"a stray cell stands far below the table; {_cure(table, rows, before)}. If it is a "
-            f"reading, write keep_rows = [{numbers[-1]}]",
+            f"reading, write {table.keeping(numbers[-1:])}",
         )
         raise ReportedError
 
@@ -107,7 +127,7 @@ def _refuse_unnamed(table: Headed, rows: Rows, index: int, row: Mapping[int, Cel
                 table.row_place(index),
                 f"{quoted(words.text_of(cell))} in {table.grid.address(index, column)} belongs to "
                 f"no reading; {_cure(table, rows, rows.last)}, or leave the row out with "
-                f"ignore_rows = [{table.grid.rows[index]}]",
+                f"{table.ignoring([table.grid.rows[index]])}",
             )
             if len(table.findings.problems) >= limits.LISTED_MISTAKES:
                 raise ReportedError

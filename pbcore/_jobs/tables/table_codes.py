@@ -1,1 +1,58 @@
 """The kinds of finding that reading a table gives."""
+
+from pbcore._kernel.codes import Code
+
+EMPTY_COLUMN = Code(
+    "empty-column",
+    "A column for an uncertainty or a total mass is wholly empty, so it is not used.",
+    "Fill it in, or list it under `ignore`.",
+    doubt=False,
+)
+READING_NOT_TAKEN = Code(
+    "reading-not-taken",
+    "One series has a blank where the others have a reading. The point is evaluated without it.",
+    "Fill it in, if the reading was taken.",
+    doubt=False,
+)
+SIGNED_LOAD = Code(
+    "signed-load",
+    "A load begins with a sign, as `+b` does, but is read as the whole load.",
+    "Write `cumulative = true` if it changes the load of the row before, and else `false`.",
+)
+REMARK_ON_ROW = Code(
+    "remark-on-row",
+    "A row that is used has a remark, or other words that may rule it out.",
+    "Read the words. Leave the row out with `ignore_rows` or `exclude`, or confirm it with "
+    "`keep_rows`.",
+)
+TITLE_DISAGREES = Code(
+    "title-disagrees",
+    "A title or a footer names another unit, mode or basis than the job reads.",
+    "Correct the job. If the job is right, leave those words out with `ignore_rows` or `range`.",
+)
+CELLS_NOT_READ = Code(
+    "cells-not-read",
+    "Numbers or labels around the readings are not read. One may be a reading, or a condition.",
+    "State in the job what the calculation needs. Leave out the rest by `range` or `ignore_rows`.",
+)
+COLUMN_NOT_READ = Code(
+    "column-not-read",
+    "A column is not read, though it may hold readings, or words that rule a row out.",
+    "Map it with `columns` or `series`, or list it under `ignore`.",
+)
+SHIFTED_CELLS = Code(
+    "shifted-cells",
+    "A row of a text file has too few cells, or a cut one, so its numbers may stand under the "
+    "wrong headings.",
+    "Mend the row, leave it out with `ignore_rows`, or confirm it with `keep_rows`.",
+)
+WHOSE_UNCERTAINTY = Code(
+    "whose-uncertainty",
+    "A column `U` or `u` could belong to several others. It is given to the one before it.",
+    "Name its key under `columns`.",
+)
+TWO_STATES = Code(
+    "two-states",
+    "Some rows are marked as read after an adjustment, but all are evaluated as one set.",
+    "Give the rows before and after it a stage each, with `range` or `ignore_rows`.",
+)

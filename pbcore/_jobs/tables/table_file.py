@@ -11,7 +11,11 @@ from pbcore._kernel.classes import frozen
 
 @frozen
 class TableFile:
-    """A table as a job names it. `columns` maps the lab's headings, or letters, to keys."""
+    """A table as a job names it. `columns` maps the lab's headings, or letters, to keys.
+
+    `series` has each one's direction by its name. That is the heading of its readings, unless
+    `series_columns` maps its columns. `transposed` and `cumulative` are None if the job is silent.
+    """
 
     folder: Path
     file: object
@@ -20,6 +24,7 @@ class TableFile:
     heading: bool = True
     columns: Mapping[str, str] = attrs.Factory(dict)
     series: Mapping[str, str] = attrs.Factory(dict)
+    series_columns: Mapping[str, Mapping[str, str]] = attrs.Factory(dict)
     ignore: Sequence[str] = ()
     ignore_rows: Collection[int] = ()
     keep_rows: Collection[int] = ()
@@ -27,3 +32,15 @@ class TableFile:
     encoding: str | None = None
     decimal: str | None = None
     may_be_blank: bool = False
+    transposed: bool | None = None
+    cumulative: bool | None = None
+
+    @property
+    def series_headings(self) -> list[str]:
+        return [] if self.series_columns else list(self.series)
+
+    @property
+    def all_columns(self) -> dict[str, str]:
+        """What the job maps, for one series or for all."""
+        mappings = (*self.series_columns.values(), self.columns)
+        return {name: target for mapping in mappings for name, target in mapping.items()}

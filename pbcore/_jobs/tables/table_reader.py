@@ -10,10 +10,11 @@ from pbcore._jobs.files.foreign_tables import TableReader, TableRequest
 from pbcore._jobs.files.reader import File, Reader, decode
 from pbcore._jobs.tables import delimited, words, workbooks
 from pbcore._jobs.tables.addresses import Area
+from pbcore._jobs.tables.aligned import aligned
 from pbcore._jobs.tables.books.foreign import foreign_tab
+from pbcore._jobs.tables.column_names import lettered
 from pbcore._jobs.tables.columns import Column
 from pbcore._jobs.tables.grid import Grid
-from pbcore._jobs.tables.headed import lettered
 from pbcore._jobs.tables.headers import Vocabulary
 from pbcore._jobs.tables.heading_rows import find_headings
 from pbcore._jobs.tables.ignored_rows import IgnoredRows
@@ -22,6 +23,7 @@ from pbcore._jobs.tables.row_doubts import RowDoubts
 from pbcore._jobs.tables.schema import Schema
 from pbcore._jobs.tables.sheet_choice import SheetChoice
 from pbcore._jobs.tables.table_file import TableFile
+from pbcore._jobs.tables.transposed import turned
 from pbcore._kernel import limits
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.findings import Findings
@@ -49,7 +51,7 @@ def read_table(
     key: str, wanted: TableFile, schema: Schema, reader: Reader, findings: Findings
 ) -> Sheet:
     file = reader.read(wanted.folder, wanted.file, limits.TABLE_BYTES)
-    vocabulary = Vocabulary(schema, wanted.columns, wanted.series)
+    vocabulary = Vocabulary(schema, wanted.all_columns, wanted.series_headings)
     try:
         foreign = reader.table_reader(file.name)
         if foreign and not workbooks.is_workbook(file):
@@ -65,6 +67,8 @@ def read_table(
             name, tab, grid = _read_foreign(request, wanted, foreign)
         else:
             name, tab, grid = _read_grid(file, wanted, vocabulary, findings)
+        if wanted.transposed:
+            name, grid = f"{name} (transposed)", turned(grid)
         if wanted.may_be_blank and _is_blank_form(grid, vocabulary):
             raise WaitingError(name)
         file = attrs.evolve(file, content=b"")
@@ -111,6 +115,7 @@ def _read_grid(
     area = wanted.range or Area()
 
     def fitness(grid: Grid) -> float:
+        grid = turned(grid) if wanted.transposed else grid
         if not wanted.heading:
             return _fit_without_headings(grid, wanted, vocabulary)
         found = find_headings(grid, vocabulary)
@@ -119,7 +124,7 @@ def _read_grid(
     text = None if workbooks.is_workbook(file) else decode(file, findings, wanted.encoding)
     try:
         if text is not None:
-            return file.name, "", _read_text(text, wanted.range, fitness)
+            return file.name, "", _read_text(text, wanted, vocabulary, fitness)
         tabs = workbooks.read_tabs(file)
         choice = SheetChoice(
             file.name, tabs, lambda tab: fitness(workbooks.first_rows(tab, area)), findings
@@ -131,19 +136,24 @@ def _read_grid(
         raise UnfitError(f'"{file.name}": {error}') from None
 
 
-def _read_text(text: str, area: Area | None, fitness: Callable[[Grid], float]) -> Grid:
-    if area is None:
-        return delimited.read_text(text, Area(), fitness)
-    wider = attrs.evolve(area, right=area.right + 1)
+def _read_text(
+    text: str, wanted: TableFile, vocabulary: Vocabulary, fitness: Callable[[Grid], float]
+) -> Grid:
+    area = wanted.range or Area()
+    wider = attrs.evolve(area, right=area.right + 1) if wanted.range else area
     grid = delimited.read_text(text, wider, lambda own: fitness(own.up_to(area.right)))
-    return grid.up_to(area.right)
+    if grid.separator.startswith(" ") and wanted.heading and not wanted.transposed:
+        found = find_headings(grid.up_to(area.right), vocabulary)
+        grid = aligned(text, grid, wider, found.last) if found else grid
+    return grid.up_to(area.right) if wanted.range else grid
 
 
 def _fit_without_headings(grid: Grid, wanted: TableFile, vocabulary: Vocabulary) -> float:
     """From 0 to 2: how many of the first rows hold what the job says of their columns."""
-    keys = {lettered(name): vocabulary.target(key).key for name, key in wanted.columns.items()}
+    columns = wanted.all_columns.items()
+    keys = {lettered(name): vocabulary.target(key).key for name, key in columns}
     numeric = [column for column, key in keys.items() if key in vocabulary.schema.numbers]
-    numeric += map(lettered, wanted.series)
+    numeric += map(lettered, wanted.series_headings)
     indices = np.flatnonzero(grid.filled(grid.columns))[: limits.HEADING_ROWS].tolist()
     score = 0.0
     for row in map(grid.row, indices):

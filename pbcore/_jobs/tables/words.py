@@ -4,8 +4,10 @@ import datetime
 import functools
 import math
 import re
+from collections.abc import Collection
 
 from pbcore._jobs.tables.cell_kinds import Broken, Cell, Percent
+from pbcore._jobs.tables.row_doubts import as_toml
 from pbcore._kernel.mistakes import UnfitError, quoted
 from pbcore._kernel.units.numerals import split_numeral
 from pbcore._kernel.units.parsing import parse_unit
@@ -211,12 +213,13 @@ def numeric_form(name: str) -> str:
     return repr(float(name)) if re.fullmatch(r"[0-9]+(\.[0-9]+)?", name) else name
 
 
-def blank_cell(row: int, cell: str = "") -> str:
+def blank_cell(row: int, cell: str = "", ignored: Collection[int] = ()) -> str:
+    rows = as_toml({row, *ignored})
     state = f"has only {quoted(cell)}" if cell else "is blank"
     ditto = (
         "" if cell else '. If the cell above holds for it too, list the column under "fill_down"'
     )
-    return f"the cell {state}; fill it in, or leave the row out with ignore_rows = [{row}]{ditto}"
+    return f"the cell {state}; fill it in, or leave the row out with ignore_rows = {rows}{ditto}"
 
 
 def broken_cell(cell: Cell) -> str:

@@ -38,6 +38,11 @@ _MULTIPLIER = re.compile(
     r"(?:(?:[x×*·] ?)?10\^(?P<power>[-+]?\d\d?)|[xX×*·] ?(?P<number>10{1,9}|0[.,]0{0,8}1))"
     r" ?(?P<unit>(?:[^\W\d]|[°%/]).*)"
 )
+_BASIS = re.compile(
+    r"(?P<size>.*(?:%|ppm)) ?(?:of )?(?:the )?(?:(?P<span>f\.? ?s\.?o?|full[ -]?scale|span|range)"
+    r"|reading|rdg\.?|rd|value|measured value|indicated value)",
+    re.IGNORECASE,
+)
 _WEIGHTS_PER_AREA = (("kg", "cm"), ("kg", "mm"), ("lb", "in"))
 
 
@@ -74,6 +79,18 @@ def split_multiplier(text: str) -> tuple[float, str]:
         return 1.0, text
     number = f"1e{found['power']}" if found["power"] else found["number"].replace(",", ".")
     return float(number), re.sub("^/", "1/", found["unit"])
+
+
+def share_of(text: str) -> tuple[str, str] | None:
+    """The size of a share, and whether it is of the "span" or of the "reading".
+
+    >>> share_of("0.1 % FS"), share_of("ppm of reading"), share_of("%")
+    (('0.1 %', 'span'), ('ppm', 'reading'), None)
+    """
+    found = (
+        _BASIS.fullmatch(" ".join(text.split())) if "%" in text or "ppm" in text.lower() else None
+    )
+    return (found["size"], "span" if found["span"] else "reading") if found else None
 
 
 def _with_sense(expression: str, text: str) -> Unit | None:

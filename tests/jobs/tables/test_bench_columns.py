@@ -62,6 +62,8 @@ def test_the_headings_of_series(tmp_path, headings, options):
 def test_the_advice_for_series_keeps_every_one(tmp_path):
     message = refusal(sheet_job(tmp_path, GAUGE, [HEADINGS, *POINTS]))
     options = re.search("series = {.*?}", message)[0]
+    for way in ("up", "down", "up"):
+        options = options.replace("up or down", way, 1)
     assert readings(sheet_job(tmp_path, GAUGE, [HEADINGS, *POINTS], options=options)) == approx(
         AS_MEASURED
     )

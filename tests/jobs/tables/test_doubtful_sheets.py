@@ -239,6 +239,7 @@ def test_a_second_series_without_a_unit_is_offered_as_one(tmp_path, heading):
     text = f"{HEAD};{heading}\n0;0;0\n5;5.1;5.2"
     built = sheet_job(tmp_path, GAUGE, text)
     options = ", ".join(advised(built, "series") + advised(built, "columns"))
+    options = options.replace("up or down", "up", 1).replace("up or down", "down")
     assert errors_in_bar(sheet_job(tmp_path, GAUGE, text, options=options)) == approx([0, 0.15])
 
 
@@ -253,6 +254,7 @@ def test_the_reference_is_not_offered_as_a_series(tmp_path):
 def test_an_unknown_uncertainty_is_offered_as_one(tmp_path, heading):
     text = f"load;trim [g];{heading}\na;100;2"
     (cure,) = advised(sheet_job(tmp_path, BALANCE, text), "columns")
+    cure = cure.replace("NUMBER", "2")
     pressure = sheet_job(tmp_path, BALANCE, text, options=cure).run()["s"].points["pressure"]
     assert pressure.u[0] == approx(PER_KG / 1000)
 

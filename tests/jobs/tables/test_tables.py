@@ -214,7 +214,7 @@ def test_a_labs_own_headings(tmp_path, clean):
         ("load,trim [g],temperature [degC],remarks\n1,12,21,3,", "5 cells under 4 headings"),
         (
             'load,trim [g],temperature [degC]\n1,"1,250",21.5',
-            "ambiguous: it could be 1.250 or 1250",
+            'it is 1250 with decimal = ".", and 1.25 with decimal = ","; write',
         ),
         ("load;trim [g];temperature [degC]\n1;1.250;21,5", 'decimal = "."'),
         ("load;trim [g];temperature [degC]\n1;1.250;21", "ambiguous"),

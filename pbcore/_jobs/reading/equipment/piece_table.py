@@ -1,10 +1,12 @@
 """The pieces of a weight certificate's table."""
 
+import functools
 import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import attrs
+import numpy as np
 
 from pbcore._jobs.files.cells_read import CellsRead
 from pbcore._jobs.files.entries import Entry
@@ -133,7 +135,10 @@ def _masses(columns: SheetColumns, mass: Input, findings: Findings) -> list[str]
     keys = ["mass"] if "mass" in columns.sheet.columns else ["nominal", "correction"]
     values, units = columns.in_si(keys[0], mass)
     if len(keys) > 1:
-        corrections, _ = columns.in_si("correction", Input("correction", mass.unit, ""))
+        correction = Input("correction", mass.unit, "")
+        corrections = columns.deviations(
+            "correction", correction, functools.partial(_whole, values)
+        )
         for index in (abs(corrections) > 0.1 * values).nonzero()[0][:1]:
             findings.refuse(
                 columns.place("correction", index),
@@ -141,3 +146,9 @@ def _masses(columns: SheetColumns, mass: Input, findings: Findings) -> list[str]
             )
         values = values + corrections
     return [f"{value / units[0].factor:.15e} {units[0].text}" for value in values]
+
+
+def _whole(nominals: np.ndarray, basis: str) -> np.ndarray:
+    if basis == "span":
+        raise UnfitError("a weight has no full scale; give its correction as a mass, or in ppm")
+    return nominals

@@ -7,6 +7,7 @@ from pbcore._jobs.files.cells_read import CellsRead
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.files.reader import Reader
 from pbcore._jobs.reading.inputs import plausibility
+from pbcore._jobs.reading.inputs.specifications import known_span
 from pbcore._jobs.reading.inputs.spreads import Spread, read_spread
 from pbcore._jobs.reading.table_files import SheetColumns, open_table
 from pbcore._jobs.tables.schema import Schema
@@ -35,13 +36,19 @@ class CorrectionFile:
 
 
 def read_corrections(
-    entry: Entry, declaration: Input, mode: str | None, reader: Reader, findings: Findings
+    entry: Entry,
+    declaration: Input,
+    mode: str | None,
+    span: float | None,
+    reader: Reader,
+    findings: Findings,
 ) -> CorrectionFile:
-    """The table of a quantity that `declaration` describes."""
+    """The table of a quantity that `declaration` describes. `span` is what "% FS" refers to."""
     schema = Schema(
         numbers=dict.fromkeys(("reading", *_SIGNS), declaration.unit),
         uncertain=["reading", *_SIGNS],
         main="correction",
+        modes=[mode] if mode else [],
     )
     with findings.all_or_nothing():
         columns = open_table(entry, schema, reader, findings)
@@ -51,8 +58,20 @@ def read_corrections(
     readings, units = columns.in_si("reading", of_reading)
     plausibility.check_sense(units[0], mode)
     difference = attrs.evolve(of_reading, unit=si_name(units[0].dimension), difference=True)
-    corrections = _SIGNS[key] * columns.in_si(key, difference)[0]
-    u = _uncertainties(columns, entry, difference, readings, findings)
+    name = columns.sheet.columns[key].name
+
+    def whole(basis: str) -> np.ndarray:
+        if not basis:
+            raise UnfitError(
+                f'does not say of what it is a share; write columns = {{ "{name}" = "{key} [% of '
+                'WHAT]" }, with "reading" or "full scale" for WHAT'
+            )
+        if basis == "span":
+            return np.full(len(readings), known_span(span, "% FS"))
+        return np.asarray(readings - units[0].offset)
+
+    corrections = _SIGNS[key] * columns.deviations(key, difference, whole)
+    u = _uncertainties(columns, entry, difference, readings, span, findings)
     order = np.argsort(readings, kind="stable")
     _check_rows(columns, key, order, readings, corrections, findings)
     readings, corrections, u = readings[order], corrections[order], u[order]
@@ -84,7 +103,12 @@ def _corrections_key(columns: SheetColumns) -> str:
 
 
 def _uncertainties(
-    columns: SheetColumns, entry: Entry, declaration: Input, at: np.ndarray, findings: Findings
+    columns: SheetColumns,
+    entry: Entry,
+    declaration: Input,
+    at: np.ndarray,
+    span: float | None,
+    findings: Findings,
 ) -> np.ndarray:
     """The standard uncertainty of each row. A relative one is of the reading."""
     name = columns.sheet.name
@@ -101,7 +125,7 @@ def _uncertainties(
         for index, written in enumerate(rows):
             row = Entry(written, columns.place("", index), entry.folder)
             with findings.at(row.place):
-                spread = read_spread(row, declaration, findings)
+                spread = read_spread(row, declaration, findings, span=span)
                 if spread is None:
                     raise UnfitError("has no uncertainty; fill it in")
                 u[index] = spread.absolute + spread.relative * abs(at[index])

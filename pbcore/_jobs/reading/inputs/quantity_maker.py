@@ -119,7 +119,7 @@ class QuantityMaker:
 
     def make_table(self, entry: Entry, declaration: Input, mode: str, use: Use) -> Quantity:
         """An instrument's corrections: a quantity with no value, but with the table's error."""
-        corrections, spread = self.read_table(entry, declaration, mode)
+        corrections, spread = self.read_table(entry, declaration, mode, use.span)
         key = entry.place.key
         essence = self.ledger.identities.make(key, spread.essence, owner=self.owner(use))
         error = self._error(key, essence, spread, use, entry.place.file)
@@ -128,12 +128,12 @@ class QuantityMaker:
         return self.made[key]
 
     def read_table(
-        self, entry: Entry, declaration: Input, mode: str | None = None
+        self, entry: Entry, declaration: Input, mode: str | None, span: float | None
     ) -> tuple[Corrections, Spread]:
         from pbcore._jobs.reading.inputs.correction_tables import read_corrections
 
         with self.findings.all_or_nothing(), self.findings.at(entry.place):
-            table = read_corrections(entry, declaration, mode, self.reader, self.findings)
+            table = read_corrections(entry, declaration, mode, span, self.reader, self.findings)
         self.cells_read[table.corrections] = table.cells_read
         return table.corrections, table.spread
 
@@ -149,7 +149,12 @@ class QuantityMaker:
             raise UnfitError("a table of corrections needs a reading, so it cannot be a term")
         if ".corrections" in spreads:
             raise UnfitError('a component may not be named "corrections" beside them; rename it')
-        return self.read_table(entry.child("corrections", entry.raw["corrections"]), declaration)
+        return self.sensor_table(entry, declaration)
+
+    def sensor_table(self, sensor: Entry, declaration: Input) -> tuple[Corrections, Spread]:
+        """In it, "% FS" refers to the sensor's own range."""
+        table = sensor.child("corrections", sensor.raw["corrections"])
+        return self.read_table(table, declaration, None, self._span(sensor, declaration, Use()))
 
     def _span(self, entry: Entry, declaration: Input, use: Use) -> float | None:
         """Its own range, or its instrument's. An ambient pressure is read from another gauge."""

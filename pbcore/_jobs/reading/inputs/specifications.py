@@ -20,18 +20,13 @@ from pbcore._kernel.instruments.declarations import Input, Percentage
 from pbcore._kernel.mistakes import UnfitError, quoted
 from pbcore._kernel.quantities.piecewise import Piecewise, Stretch
 from pbcore._kernel.units.numerals import parse_measure
-from pbcore._kernel.units.parsing import si_name
+from pbcore._kernel.units.parsing import share_of, si_name
 from pbcore._kernel.units.vocabulary import RATIO, Unit
 
 _LONGEST = 2000
 _PRESSURE = Input("pressure", "Pa", "")
 _PLUS = re.compile(r"(?<![0-9][eE])(?<!\^)\+")
 _SIGN = re.compile(r"^\s*(±|\+/?-|\+)")
-_BASIS = re.compile(
-    r"(?P<size>.*(?:%|ppm)) ?(?:of )?(?:the )?(?:(?P<span>f\.? ?s\.?o?|full[ -]?scale|span|range)"
-    r"|reading|rdg\.?|rd|value|measured value|indicated value)",
-    re.IGNORECASE,
-)
 _GREATER = re.compile(
     r"^(?:the )?(?:greater|larger) of |,? ?\(?whichever is (?:the )?(?:greate|large)(?:r|st)\)?",
     re.IGNORECASE,
@@ -77,8 +72,8 @@ def _where_stated(curve: Piecewise, pressures: Any) -> np.ndarray:
 
 def without_basis(raw: Any, basis: str) -> str | None:
     """The "0.1 %" of "0.1 % FS", if that is a part of this basis: "span" or "reading"."""
-    found = _BASIS.fullmatch(" ".join(raw.split())) if isinstance(raw, str) else None
-    return found["size"] if found and basis == ("span" if found["span"] else "reading") else None
+    share = share_of(raw) if isinstance(raw, str) else None
+    return share[0] if share and share[1] == basis else None
 
 
 def read_size(raw: Any, declaration: Input, span: float | None) -> Size:
@@ -163,10 +158,9 @@ def _read_sum(raw: Any, declaration: Input, span: float | None) -> Size:
     """Add up parts such as "0.1 Pa + 5 %"."""
     absolute, relative, written = 0.0, 0.0, None
     for part in _parts(raw):
-        basis = _BASIS.fullmatch(" ".join(part.split())) if isinstance(part, str) else None
+        share = share_of(part) if isinstance(part, str) else None
         factor = _TIMES_PRESSURE.fullmatch(part) if isinstance(part, str) else None
-        worded = basis or factor
-        number, unit = parse_measure(worded["size"] if worded else part)
+        number, unit = parse_measure(share[0] if share else factor["size"] if factor else part)
         if factor and (unit.dimension != RATIO or declaration.unit not in ("Pa", None)):
             raise UnfitError(
                 f'{quoted(part)} is no part of a pressure; write one as "30 ppm · p", and a part '
@@ -174,9 +168,9 @@ def _read_sum(raw: Any, declaration: Input, span: float | None) -> Size:
             )
         if number < 0:
             raise UnfitError(f"{quoted(raw)} is negative; an uncertainty is written without a sign")
-        if basis and basis["span"]:
-            absolute += number * unit.factor * _known(span, part)
-        elif worded or _is_relative(unit, declaration):
+        if share and share[1] == "span":
+            absolute += number * unit.factor * known_span(span, part)
+        elif share or factor or _is_relative(unit, declaration):
             relative += number * unit.factor
         elif number:
             unit = check_kind(part, unit, declaration, number)
@@ -197,7 +191,7 @@ def _parts(raw: Any) -> list[Any]:
     return [part.strip() for part in _PLUS.split(text)]
 
 
-def _known(span: float | None, part: str) -> float:
+def known_span(span: float | None, part: str) -> float:
     if span is None:
         raise UnfitError(
             f"{quoted(part)} needs a full scale of its own kind; give the instrument or the named "

@@ -94,6 +94,7 @@ def schema_of(declarations: Mapping[str, Declaration], devices: Mapping[Role, De
         pieces={key: names for key, names in pieces.items() if key in words},
         optional=[key for key, own in inputs.items() if own.name == "trim" or own.gaps],
         uncertain=[key for key, declaration in inputs.items() if not declaration.exact],
+        modes=[device.mode for device in devices.values() if device.mode],
     )
 
 

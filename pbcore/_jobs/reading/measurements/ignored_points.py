@@ -10,8 +10,7 @@ from pbcore._jobs.reading.equipment.loads import read_load
 from pbcore._jobs.reading.measurements.stage_loads import VENTED
 from pbcore._jobs.reading.table_files import SheetColumns
 from pbcore._jobs.stages.row_places import IgnoredRow
-from pbcore._jobs.tables.columns import series_key
-from pbcore._jobs.tables.schema import REMARKS
+from pbcore._jobs.tables.schema import READING, REMARKS
 from pbcore._jobs.tables.table_reader import Sheet
 from pbcore._jobs.tables.words import is_nothing, remark_of
 from pbcore._kernel.findings import Findings
@@ -26,6 +25,11 @@ def ignored_points(
     numbers, columns = sheet.ignored.numbers, sheet.ignored.columns
     if not numbers:
         return []
+    series = [(key.partition(":")[2], own.cells) for key, own in columns.items() if ":" in key]
+    # Where each series has its own reference, the first one says which point the row is.
+    firsts = {key.partition(":")[0]: own for key, own in reversed([*columns.items()])}
+    columns = {key: own for key, own in firsts.items() if key != READING} | dict(columns)
+    sheet = attrs.evolve(sheet, ignored=attrs.evolve(sheet.ignored, columns=columns))
     values = {
         key: _numbers(sheet, key, declaration, range(len(numbers)))
         for key, declaration in declarations.items()
@@ -34,12 +38,11 @@ def ignored_points(
     for role, device in devices.items():
         if (key := role.key("load")) in columns and device.floating:
             values[key] = [_total(cell, device) for cell in columns[key].cells]
-    series = [own.cells for key, own in columns.items() if key.startswith(series_key(""))]
     return [
         IgnoredRow(
             number,
             {key: column[index] for key, column in values.items()},
-            readings=max(1, sum(not is_nothing(cells[index]) for cells in series)),
+            readings=max(1, len({name for name, cells in series if not is_nothing(cells[index])})),
             remark=remark_of(columns[REMARKS].cells[index]) if REMARKS in columns else "",
         )
         for index, number in enumerate(numbers)

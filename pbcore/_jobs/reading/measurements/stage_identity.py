@@ -78,8 +78,7 @@ def _with_table(named: Entry, lab: Lab) -> Any:
     """A sensor's corrections count as what they say, not as the name of their file."""
     if not isinstance(named.raw, Mapping) or "corrections" not in named.raw:
         return named.raw
-    file = named.child("corrections", named.raw["corrections"])
-    corrections, spread = lab.quantities.maker.read_table(file, Input("corrections", None, ""))
+    corrections, spread = lab.quantities.maker.sensor_table(named, Input("corrections", None, ""))
     return {**named.raw, "corrections": [attrs.astuple(corrections.curve), spread.essence]}
 
 

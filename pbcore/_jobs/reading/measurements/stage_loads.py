@@ -7,13 +7,14 @@ import numpy as np
 from pbcore._jobs.reading.equipment.loads import check_amount, read_load, with_totals
 from pbcore._jobs.reading.keys import read_option
 from pbcore._jobs.reading.measurements.stage_entries import StageEntries
+from pbcore._jobs.tables.table_codes import SIGNED_LOAD
 from pbcore._jobs.tables.words import is_unit
 from pbcore._kernel.codes import MISSING_UNCERTAINTY, NOT_CORRECTED
 from pbcore._kernel.instruments.declarations import Role
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.instruments.usual_keys import LOAD
 from pbcore._kernel.instruments.weights import LoadFeed, WeightSet
-from pbcore._kernel.mistakes import ReportedError, UnfitError, listed
+from pbcore._kernel.mistakes import ReportedError, UnfitError, listed, quoted
 from pbcore._kernel.points.feeds import Reading
 from pbcore._kernel.points.point import Feed
 from pbcore._kernel.units.parsing import parse_unit
@@ -61,6 +62,12 @@ def _named_loads(
         return load
 
     loads, choice = readings.choices(key, LOAD, read)
+    is_listed = column is None and key in readings.points.keys
+    for index, raw in enumerate(readings.points.cells(key) if is_listed else ()):
+        if index and isinstance(raw, str) and raw.startswith("+") and raw not in weights.pieces:
+            message = f"{quoted(raw)} is read as the whole load; name all its pieces, with no sign"
+            readings.lab.findings.warn(readings.points.place(key, index), message, SIGNED_LOAD)
+            break
     corrections = {} if role.under_test else device.corrections
     vented = np.array([not load for load in loads])[choice]
     return LoadFeed(weights, loads, choice, corrections), vented
