@@ -11,7 +11,7 @@ import numpy as np
 from pbcore._jobs.tables import words
 from pbcore._jobs.tables.addresses import letters
 from pbcore._jobs.tables.cell_codes import FORMAT_NOT_USED
-from pbcore._jobs.tables.cell_kinds import Cell, InUnit
+from pbcore._jobs.tables.cell_kinds import Cell, InUnit, ScaledOrGrouped
 from pbcore._jobs.tables.cell_units import fits_column
 from pbcore._jobs.tables.headed import Headed
 from pbcore._jobs.tables.headers import split_unit
@@ -42,13 +42,20 @@ def as_formatted(table: Headed, readings: np.ndarray, with_units: Collection[int
         spans = [(index, cell) for (index, c), cell in grid.spans.items() if c == column]
         for index, cell in (*enumerate(grid.columns[column]), *spans):
             if isinstance(cell, InUnit) and readings[index]:
-                use = use_of(column, cell.unit, cell.scale, column in with_units)
+                use = use_of(column, cell.unit, _scale(table, column, cell), column in with_units)
                 number = cell / use.scale
                 changes[index, column] = InUnit.of(number, use.unit) if use.unit else number
                 if use.doubt and cell:
                     doubts[int(grid.rows[index])] = use.doubt
     table.doubts.add(FORMAT_NOT_USED, "{}", doubts)
     return attrs.evolve(table, grid=grid.with_cells(changes))
+
+
+def _scale(table: Headed, column: int, cell: InUnit) -> int:
+    if isinstance(cell, ScaledOrGrouped):
+        is_scaled = _is_multiple(cell.unit, cell.scale, table.headings[column].unit or "")
+        return cell.scale if is_scaled else 1
+    return cell.scale
 
 
 def _use(table: Headed, column: int, shown: str, scale: int, has_units: bool) -> _Use:

@@ -39,6 +39,12 @@ class InUnit(float):
         return cell
 
 
+class ScaledOrGrouped(InUnit):
+    """1500 shown as "1.500 kg" by no known format. The mark is decimal, or it groups digits."""
+
+    __slots__ = ()
+
+
 class RichText(str):
     """A text of which a font raises a part, as in "m²". `flat` is that text with nothing raised."""
 

@@ -17,7 +17,6 @@ from sheets import (
     sheet_job,
 )
 
-from pbcore._jobs.tables.books.ods import _as_shown
 from pbcore._jobs.tables.headers import Vocabulary
 from pbcore._jobs.tables.schema import Schema
 
@@ -184,12 +183,6 @@ def test_a_unit_in_a_number_format(tmp_path, kind, code, total):
     book.close() if kind == "xlsx" else book.save(path)
     built = lab_job(tmp_path, f'{BALANCE}load = "a"\npoints = "{path.name}"')
     assert kilograms(built) == approx([1.3, total])
-
-
-def test_a_unit_that_an_ods_cell_shows():
-    assert _as_shown(300.0, "300,0 mg").unit == "mg"
-    assert (_as_shown(300.0, "0.3 kg").unit, _as_shown(300.0, "0.3 kg").scale) == ("kg", 1000)
-    assert _as_shown(300.0, "+3.00E+02 mg").unit == "mg"
 
 
 @pytest.mark.parametrize("mark", [";", ",", "\t"])

@@ -34,6 +34,8 @@ def codes(built):
             b"</sheetData>",
             b'</sheetData><mergeCells><mergeCell ref="C1:"/></mergeCells>',
         ),
+        ("xlsx", SHEET, b'standalone="yes"', b'standalone=""'),
+        ("xlsx", "xl/workbook.xml", b"</workbook>", b"</workbook>\0\0"),
         ("xlsx", OTHER, b"<v>12345.5", b"<v><12345.5"),
         ("xlsx", OTHER, b't="s"><v>', b't="s"><v>99'),
         ("xlsx", STYLES, b'numFmtId="0"', b'numFmtId=""'),

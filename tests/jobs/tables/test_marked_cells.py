@@ -277,6 +277,25 @@ def test_a_number_is_read_as_its_format_shows_it(tmp_path, kind, cell):
     assert (built.check(), kilograms(built)) == ([], approx([1.1, 2.2, 4.3]))
 
 
+@pytest.mark.parametrize(
+    ("number", "shown", "total"),
+    [
+        (300, "300,0 mg", 2.0003),
+        (300, "+3.00E+02 mg", 2.0003),
+        (300, "0.300 kg", 2.3),
+        (1500, "1.500 kg", 3.5),
+        (1500, "1,500 mg", 2.0015),
+        (1500.5, "1,500.50 mg", 2.0015005),
+        (1500000, "1,500,000 mg", 3.5),
+    ],
+)
+def test_an_ods_cell_whose_text_shows_a_unit_without_a_style(tmp_path, number, shown, total):
+    built = sheet_job(tmp_path, BALANCE, with_cell(number)[:3], kind="ods")
+    text = f">{number}<".encode(), f">{shown}<".encode()
+    rewrite(tmp_path / "t.ods", "content.xml", lambda xml: xml.replace(*text, 1))
+    assert (doubts(built), kilograms(built)) == ({}, approx([1.1, total]))
+
+
 @each_workbook
 def test_a_format_that_cannot_be_followed_is_a_doubt(tmp_path, kind):
     built = sheet_job(tmp_path, BALANCE, with_cell(Formatted(200, "мг")), kind=kind)

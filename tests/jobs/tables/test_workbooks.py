@@ -2,6 +2,8 @@
 
 import datetime
 import json
+import shutil
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -213,3 +215,12 @@ def test_every_output_names_the_sheet_and_the_cells(tmp_path):
     pbcore.write_report(result, tmp_path / "r.xlsx")
     sheets = openpyxl.load_workbook(tmp_path / "r.xlsx")
     assert "C: load; D: trim" in [cell for sheet in sheets for row in sheet.values for cell in row]
+
+
+def test_an_xlsb_that_another_program_wrote(tmp_path):
+    """SheetJS 0.18.5 wrote it: a hidden sheet, row and column, merged cells and a format."""
+    shutil.copy(Path(__file__).with_name("sheetjs.xlsb"), tmp_path)
+    stage = 'task = "pressure"\ninstrument = "tester"\n'
+    built = lab_job(tmp_path, stage + 'points = { file = "sheetjs.xlsb", sheet = "Run" }')
+    assert kilograms(built) == approx([1.1, 2.2, 4.0005, 3.0005])
+    assert "though hidden (row 3), column C is hidden (rows 4, 5, 6)" in built.check()[0]

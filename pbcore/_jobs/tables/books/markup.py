@@ -1,13 +1,15 @@
 """The XML inside a workbook, read a little at a time."""
 
+import re
 import zipfile
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 _CHUNK_BYTES = 2**16
-_CONTROLS = bytes(set(range(1, 32)) - set(b"\t\n\r"))
+_CONTROLS = bytes(set(range(32)) - set(b"\t\n\r"))
 _AS_SPACES = bytes.maketrans(_CONTROLS, b" " * len(_CONTROLS))
+_UTF_8_DECLARED = re.compile(rb'^<\?xml [^>]*encoding="(?:utf-?8)?"[^>]*>', re.IGNORECASE)
 
 
 def local(name: str) -> str:
@@ -60,9 +62,9 @@ def elements(archive: zipfile.ZipFile, member: str | None, *names: str) -> Itera
 
 
 def _chunks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
-    """The last is empty. Scripts write spaces before the XML, and control characters in it."""
+    """The last is empty. Scripts write faulty declarations, and control characters."""
     with archive.open(member) as stream:
-        chunk = stream.read(_CHUNK_BYTES).lstrip()
+        chunk = _UTF_8_DECLARED.sub(b"", stream.read(_CHUNK_BYTES).lstrip())
         is_utf_16 = b"\0" in chunk[:4]
         while chunk:
             yield chunk if is_utf_16 else chunk.translate(_AS_SPACES)

@@ -15,7 +15,14 @@ from pbcore._jobs.tables.books.book import Found, Tab
 from pbcore._jobs.tables.books.markup import attributes, elements, local, whole_number
 from pbcore._jobs.tables.books.ods_styles import OdsStyles
 from pbcore._jobs.tables.books.styles import Font, Runs, Style
-from pbcore._jobs.tables.cell_kinds import UNCALCULATED, Cell, InUnit, Percent, error_cell
+from pbcore._jobs.tables.cell_kinds import (
+    UNCALCULATED,
+    Cell,
+    InUnit,
+    Percent,
+    ScaledOrGrouped,
+    error_cell,
+)
 from pbcore._jobs.tables.grid import check_size
 from pbcore._jobs.tables.marks import Mark, Sign
 from pbcore._jobs.tables.words import is_error, is_unit, rough_number
@@ -175,10 +182,10 @@ def _as_shown(number: float, text: str) -> float:
     if shown is None or not is_unit(shown[3]):
         return number
     decimal = rough_number(shown[1] + (shown[2] or ""))
-    step = 10.0 ** (int((shown[2] or "e0")[1:4]) - len(re.split("[.,]", shown[1] + ".")[1]))
+    step = 10.0 ** (int((shown[2] or "e0")[1:4]) - len(re.sub(r".*[.,]|^[\d\s]*$", "", shown[1])))
     for scale in (1, 1000, 1000**2):
         if abs(decimal - abs(number) / scale) <= 0.51 * step:
-            is_grouped = scale > 1 and float(re.sub(r"\D", "", shown[1])) == abs(number)
-            # 1.500 for 1500 may be scaled or grouped, so the unit cannot be relied on.
-            return InUnit.of(number, text) if is_grouped else InUnit.of(number, shown[3], scale)
+            digits = re.sub(r"\D", "", shown[1])
+            may_group = digits[0] != "0" and abs(float(digits) - abs(number)) <= 0.5
+            return (ScaledOrGrouped if may_group else InUnit).of(number, shown[3], scale)
     return InUnit.of(number, text)
