@@ -57,9 +57,9 @@ class Findings:
     failures: int = 0
     _subject: Subject = WHOLE_JOB
 
-    def refuse(self, place: Place, message: str) -> None:
+    def refuse(self, place: Place, message: str, code: str = "") -> None:
         self.failures += 1
-        self.problems[Problem(place, message)] = None
+        self.problems[Problem(place, message, code)] = None
 
     def warn(self, place: Place, message: str, code: Code = PLUGIN_WARNING) -> None:
         finding = Finding(code.name, code.doubt, place, message)
@@ -104,10 +104,10 @@ class _Noting:
         if error is None:
             return False
         if isinstance(error, UnfitError):
-            self._findings.refuse(self._place, str(error))
+            self._findings.refuse(self._place, str(error), error.code)
         elif isinstance(error, InputError):
             for problem in error.problems:
-                self._findings.refuse(problem.place, problem.message)
+                self._findings.refuse(problem.place, problem.message, problem.code)
         elif isinstance(error, ReportedError):
             self._findings.failures += 1
         else:

@@ -29,10 +29,11 @@ class Place:
 
 @frozen
 class Problem:
-    """One mistake: where it is, and what to do about it."""
+    """One mistake: where it is, and what to do about it. Some have a `code` for programs."""
 
     place: Place
     message: str
+    code: str = ""
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if str(self.place) else self.message
@@ -56,6 +57,13 @@ def refusal(where: str, message: str) -> InputError:
 
 class UnfitError(ValueError):
     """A mistake found by code that does not know its place."""
+
+    def __init__(self, message: str, code: str = "") -> None:
+        super().__init__(message)
+        self.code = code
+
+    def at(self, place: Place) -> Problem:
+        return Problem(place, str(self), self.code)
 
 
 class WaitingError(Exception):

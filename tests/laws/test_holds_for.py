@@ -4,6 +4,8 @@ Readings are simulated from a truth that owes nothing to pbcore. The calibration
 another pressure, temperature, gravity, mode and date. The truth comes back, or there is a doubt.
 """
 
+import math
+
 import attrs
 import pytest
 from helpers import approx, job, pressure, seeded
@@ -336,3 +338,81 @@ def test_a_drift_that_could_be_either_is_doubted_down_the_chain():
 def test_the_drift_of_a_temperature_is_no_term():
     with pytest.raises(pbcore.InputError, match='"stability"'):
         drifting(lambda step: f"{293 + step / 1000} K").run()
+
+
+def by_a_fit(built):
+    points = [
+        {"pressure": f"{p} MPa", "area": f"{AREA * (1 + DISTORTION * p * 1e6 + noise)} m^2"}
+        for p in range(1, 7)
+        for noise in (-1e-6, 1e-6, 0)
+    ]
+    built.stage("found", task="area-fit", fit="linear", points=points)
+    return {"area": "@stages.found.area", "distortion": "@stages.found.distortion"}
+
+
+def by_dimensions(built):
+    """A straight gap has the area π r R."""
+    radius = (AREA / math.pi) ** 0.5
+    radii = {"piston_radius": f"{radius / 1.0001} m", "cylinder_radius": f"{radius * 1.0001} m"}
+    spreads = {key: {"u": "5 nm"} for key in radii}
+    points = [{"position": f"{position} mm", **radii} for position in (0, 20, 40)]
+    built.stage("found", task="dimensional-area", medium="liquid", points=points, **spreads)
+    return {"area": "@stages.found.area", "distortion": f"{DISTORTION} 1/Pa"}
+
+
+def by_elasticity(built):
+    """λ = (2ν + R²/(R′² − R²))/E, which is (0.5 + 1/8)/312.5 GPa here."""
+    radii = {"piston_radius": "4 mm", "cylinder_radius": "12 mm"}
+    modulus = {"value": "312.5 GPa", "u": "1 %"}
+    built.stage("found", task="elastic-distortion", modulus=modulus, poisson=0.25, **radii)
+    return {"area": f"{AREA} m^2", "distortion": "@stages.found.distortion"}
+
+
+FINDERS = {
+    "area-fit": by_a_fit,
+    "dimensional-area": by_dimensions,
+    "elastic-distortion": by_elasticity,
+}
+
+
+@pytest.mark.parametrize("task", FINDERS)
+@seeded(5)
+@given(there=ROOMS, count=st.integers(3, 7))
+def test_a_found_input_gives_the_truth_and_its_load_anywhere(task, there, count):
+    built, truth = there.job(), there.pressure(count)
+    with_balance(built, "oil-balance", **FINDERS[task](built))
+    keys = {"instrument": "tester", "temperature": f"{there.celsius} degC"}
+    built.stage("choice", task="load", target=f"{truth} Pa", **keys)
+    built.stage("miss", task="compare", first="@stages.use.points.0.pressure", second=f"{truth} Pa")
+    result = used(built, there, "tester", count)
+    assert is_true(result, truth)
+    assert (len(result["choice"].points[0]["load"]), codes(result)) == (count, set())
+    assert abs(result["miss"].figures["en"]) < 1
+
+
+@seeded(5)
+@given(here=ROOMS, there=ROOMS)
+def test_a_zeroed_pair_gives_the_truth_anywhere(here, there):
+    """The high side's piston is 5 g heavier than it is declared."""
+    built = here.job()
+    for name in ("left", "right"):
+        area = {"value": f"{AREA} m^2", "u": "5 ppm"}
+        with_balance(built, "gas-balance", name=name, area=area, distortion=f"{DISTORTION} 1/Pa")
+    built.instrument("pair", model="differential", high="left", low="right")
+
+    def sides(room, count):
+        side = {"load": load(4), "temperature": f"{room.celsius} degC"}
+        return {"high": side | {"load": load(count)}, "low": side}
+
+    trims = [{"high.trim": f"{-5 + error} g"} for error in (-1e-3, 0, 1e-3) * 3]
+    built.stage("zero", task="zeroing", instrument="pair", points=trims, **sides(here, 4))
+    conditions = {"gravity": f"{there.gravity} m/s^2", "air": {"density": f"{there.air} kg/m^3"}}
+    built.stage("use", task="pressure", instrument="@stages.zero", **sides(there, 5), **conditions)
+    result, truth = built.run(), there.pressure(5, unweighed=0.005) - there.pressure(4)
+    miss = abs(pressure(result).value - truth)
+    assert miss <= pressure(result).U or codes(result) == {"other-conditions"}
+
+
+def test_every_task_has_a_truth():
+    tried = {"pressure", "load", "cross-float", "gauge", "adjust", "drift", "compare", "zeroing"}
+    assert {task.name for task in REGISTRY.all("tasks")} == {*tried, *FINDERS}

@@ -160,7 +160,8 @@ class _Notices:
     def of_finding(self, finding: Finding) -> Notice:
         notice = self.of(finding.place, finding.text)
         is_placed = notice.key or notice.rows or finding.place == self.stage
-        return notice if is_placed else Notice(finding.message, finding.message)
+        notice = notice if is_placed else Notice(finding.message, finding.message)
+        return attrs.evolve(notice, code=finding.code)
 
     def _is_table(self, name: str) -> bool:
         path = self.table.path

@@ -48,6 +48,7 @@ class Notice:
     message: str
     key: str = ""
     rows: tuple[int, ...] = ()
+    code: str = ""
 
 
 @frozen(kw_only=True)

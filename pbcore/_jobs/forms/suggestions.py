@@ -14,6 +14,7 @@ from pbcore._jobs.reading.inputs import plausibility
 from pbcore._jobs.reading.measurements.plans import TARGETS, Plan
 from pbcore._jobs.reading.measurements.stage_loads import VENTED
 from pbcore._jobs.run import Run
+from pbcore._jobs.tasks.load import OUT_OF_REACH
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input, Option, Percentage, Role
@@ -114,9 +115,9 @@ class Suggester:
                 try:
                     return self._run(keys | wanted, stage)
                 except UnfitError as error:
-                    obstacles.append(str(error))
-        out_of_reach = [text for text in obstacles if "out of reach" in text]
-        raise UnfitError([*out_of_reach, _NO_AREA if role.under_test else obstacles[0]][0])
+                    obstacles.append(error)
+        usual = UnfitError(_NO_AREA) if role.under_test else obstacles[0]
+        raise next((each for each in obstacles if each.code == OUT_OF_REACH), usual)
 
     def _in_words(self, pressure: float) -> str:
         """In the plan's unit, which a message then uses too."""
@@ -177,7 +178,7 @@ class Suggester:
         run = Run(document, self.registry, tolerant=True)
         if _NEXT not in run.stages:
             problems = sorted(document.findings.problems, key=lambda own: own.place.file != _NEXT)
-            raise UnfitError(problems[0].message)
+            raise UnfitError(problems[0].message, problems[0].code)
         return run.result(simulate=False)[_NEXT].points[0]
 
 

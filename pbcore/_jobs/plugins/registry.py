@@ -59,7 +59,7 @@ class Registry:
         announced = entry_points() if installed else {}
         self._installed = announced.get(PLUGINS, [])
         self._waiting = Waiting(self._installed, announced.get(NAMES, []))
-        self._unusable: set[str] = set()
+        self._unusable: dict[str, str] = {}
         self._lock = threading.RLock()
         if not self._waiting.can_wait:
             self._load()
@@ -86,11 +86,11 @@ class Registry:
             try:
                 self._add_module(entry.load(), name, entry.version)
             except (Exception, SystemExit) as error:
-                self._unusable.add(name)
-                self.known_faults.append(
+                self._unusable[name] = (
                     f'the plugin "{name}" cannot be used ({type(error).__name__}: {error}); mend '
                     "or uninstall it"
                 )
+                self.known_faults.append(self._unusable[name])
 
     def add(self, *items: Any) -> None:
         """Add models, tasks, fluids, formats, examples or plugin modules that are not installed."""
@@ -247,4 +247,5 @@ class Registry:
         )
 
     def _suspects(self) -> str:
-        return "".join(f". Note that {fault}" for fault in self.faults if "cannot be used" in fault)
+        self._load()
+        return "".join(f". Note that {fault}" for fault in self._unusable.values())

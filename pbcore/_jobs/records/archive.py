@@ -16,7 +16,7 @@ from pbcore._jobs.records.unsealing import as_damage, unsealed
 from pbcore._jobs.stages.verdict import Verdict
 from pbcore._kernel import limits
 from pbcore._kernel.classes import frozen
-from pbcore._kernel.mistakes import UnfitError, refusal
+from pbcore._kernel.mistakes import InputError, Place, UnfitError
 from pbcore._kernel.quantities.stated import StatedError, StatedValue
 from pbcore._kernel.units.parsing import parse_unit
 
@@ -74,7 +74,7 @@ def read_record(file: str | os.PathLike[str]) -> Record:
         with as_damage(found):
             return _record(unsealed(found))
     except UnfitError as error:
-        raise refusal(str(path), str(error)) from None
+        raise InputError(error.at(Place(str(path)))) from None
 
 
 @functools.cache

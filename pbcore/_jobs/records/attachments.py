@@ -56,7 +56,8 @@ def unwrapped(file: File, readers: Iterable[RecordReader]) -> File:
     if content is None:
         raise UnfitError(
             f'"{file.name}" carries no record; ask its lab for one made with attach_record = true '
-            "under [certificate], or type its figures into the job"
+            "under [certificate], or type its figures into the job",
+            code="no-record",
         )
     if len(content) > limits.RECORD_BYTES:
         raise UnfitError(

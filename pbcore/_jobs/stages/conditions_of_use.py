@@ -7,7 +7,7 @@ import numpy as np
 from pbcore._jobs.stages.stage import Stage
 from pbcore._kernel.codes import OTHER_CONDITIONS
 from pbcore._kernel.instruments.declarations import Input
-from pbcore._kernel.instruments.device import BY_BAROMETER, Device
+from pbcore._kernel.instruments.device import BY_BAROMETER, Device, instrument_keys
 from pbcore._kernel.instruments.side import Side
 from pbcore._kernel.points.feeds import Missing, Reading, quantities_of
 from pbcore._kernel.quantities.holds_for import HoldsFor, temperature_text
@@ -29,7 +29,7 @@ def mode_change(found_in: str) -> str:
 
 def warn_of_other_conditions(stage: Stage) -> None:
     for side in stage.all_sides:
-        for key, message in (*_of_area(side), *_of_tare(side, stage)):
+        for key, message in (*_of_area(side), *_of_weighed(side, stage)):
             stage.findings.warn(side.device.place / key, message, OTHER_CONDITIONS)
         for key, message in _of_pressures(side):
             stage.warn(message, key, code=OTHER_CONDITIONS)
@@ -112,18 +112,22 @@ def _of_lone_area(holds: HoldsFor, device: Device) -> Iterator[tuple[str, str]]:
         )
 
 
-def _of_tare(side: Side, stage: Stage) -> Iterator[tuple[str, str]]:
+def _of_weighed(side: Side, stage: Stage) -> Iterator[tuple[str, str]]:
+    """A tare, or the zero of a pair, is the pressure of a mass."""
     quantities, feed = side.device.quantities, side.feeds.get("gravity")
-    tare = quantities.get("tare")
-    if not (tare and tare.holds_for.gravity and feed) or isinstance(feed, Missing):
+    weighed = {key: quantity for key, quantity in quantities.items() if quantity.holds_for.gravity}
+    if not (weighed and feed) or isinstance(feed, Missing):
         return
     gravity = float(np.mean(stage.unheard.number(feed)))
-    if "tare_gravity" not in quantities and _feels(tare, gravity, stage):
-        found_at = f'tare_gravity = "{tare.holds_for.gravity:.7g} m/s^2"'
-        yield "tare", f"was found at another gravity; add {found_at}"
-    air = tare.holds_for.air_density
-    if air == 0 and side.mode != "absolute" and "tare_air_density" not in quantities:
-        yield "tare", 'was found in a vacuum; add tare_air_density = "0 kg/m^3"'
+    for key, quantity in weighed.items():
+        holds, may_state = quantity.holds_for, instrument_keys(side.model)
+        if f"{key}_gravity" not in quantities and _feels(quantity, gravity, stage):
+            stated = f'add {key}_gravity = "{holds.gravity:.7g} m/s^2"'
+            cure = stated if f"{key}_gravity" in may_state else "find it again here"
+            yield key, f"was found at another gravity; {cure}"
+        is_unstated = f"{key}_air_density" in may_state.keys() - quantities.keys()
+        if is_unstated and holds.air_density == 0 and side.mode != "absolute":
+            yield key, f'was found in a vacuum; add {key}_air_density = "0 kg/m^3"'
 
 
 def _of_pressures(side: Side) -> Iterator[tuple[str, str]]:

@@ -37,7 +37,7 @@ class OutputConditions:
             return HoldsFor.derived((q.holds_for for q in inputs if q.si_unit == unit), unit)
         if self._tested and (unit == "m^2" or name in ("factor", *_AREAS_PARTNERS)):
             return self._of_piston(self._tested.device, name)
-        if unit == "Pa" and name == "tare":
+        if unit == "Pa" and name in ("tare", "zero"):
             return self._of_tare()
         if unit == "Pa" and name in _PRESSURES and self._measuring:
             return HoldsFor(mode=self._measuring.mode, kind="factor")

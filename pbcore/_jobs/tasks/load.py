@@ -23,6 +23,7 @@ from pbcore._kernel.points.feeds import Constant
 from pbcore._kernel.points.point import Point
 from pbcore._kernel.units.parsing import parse_unit
 
+OUT_OF_REACH = "out-of-reach"
 _MOST_TRIM = 0.01
 """Without `max_trim`, changes are saved only while the trim stays under this part of the load."""
 
@@ -144,7 +145,8 @@ class LoadTask(PressureTask):
         message = (
             f"{wanted} {unit.text} is out of reach; these weights make {low} to {high} {unit.text}"
         )
-        return self.stage.refusal(message, "target", [index])
+        (problem,) = self.stage.refusal(message, "target", [index]).problems
+        return InputError(attrs.evolve(problem, code=OUT_OF_REACH))
 
     def _choose(self, index: int, point: Point, previous: set[int]) -> tuple[set[int], float]:
         stage, (base, sizes, pressure) = self.stage, self._scale(point)

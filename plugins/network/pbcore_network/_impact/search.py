@@ -26,7 +26,6 @@ _MOVES = 1e-6
 _MOST_NAMES = 2000
 _MOST_VALUES = 6
 _CERTIFICATES = (".pdf", ".xml")
-_BARE = "carries no record"
 _LAST_STATE_ONLY = (
     "the certificate also shows the item as found, which its record leaves out; search the job's "
     "saved record"
@@ -122,7 +121,7 @@ class Search:
             record = read_record(file)
         except InputError as error:
             message = error.problems[0].message
-            if _BARE in message and not is_named:
+            if error.problems[0].code == "no-record" and not is_named:
                 self._bare_certificates += 1
             else:
                 self._unread(file, message)
