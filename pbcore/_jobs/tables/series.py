@@ -115,13 +115,8 @@ def _visits(table: Headed, one: _Series, series: list[_Series], count: int) -> l
     """The readings of one series in the order measured. With no direction, that is the sheet's."""
     visits = [(one, index, one.direction) for index in range(count)]
     if one.direction:
-        pressures = [key for key in one.columns if key == "nominal" or key.endswith(".reading")]
-        pressures.sort(key=lambda key: key not in one.keys)
-        guides = [one.columns[key] for key in pressures[:1]]
-        # Series that share their loads run the same way down the page.
-        alike = [one] if table.schema.pieces.keys() & one.keys else series
-        guides = guides or [each.columns[READING] for each in alike if READING in each.columns]
-        slope, returns = _course(guides)
+        slope, returns = _course(_guides(table, one, series))
+        slope *= -1 if _goes_up_into_vacuum(table, series) else 1
         visits = visits[: count - returns][:: slope if one.direction == "up" else -slope]
         visits += [(one, count - 1, "down" if slope > 0 else "up")] * returns
     needed = [key for key in one.keys if key not in (*table.schema.optional, REMARKS)]
@@ -131,6 +126,25 @@ def _visits(table: Headed, one: _Series, series: list[_Series], count: int) -> l
         for visit in visits
         if not cells or not all(_is_empty(each[visit[1]]) for each in cells)
     ]
+
+
+def _guides(table: Headed, one: _Series, series: list[_Series]) -> list[Column]:
+    """The columns that show how the pressure of one series goes down the page."""
+    pressures = [key for key in one.columns if key == "nominal" or key.endswith(".reading")]
+    pressures.sort(key=lambda key: key not in one.keys)
+    guides = [one.columns[key] for key in pressures[:1]]
+    # Series that share their loads run the same way down the page.
+    alike = [one] if table.schema.pieces.keys() & one.keys else series
+    return guides or [each.columns[READING] for each in alike if READING in each.columns]
+
+
+def _goes_up_into_vacuum(table: Headed, series: list[_Series]) -> bool:
+    """Whether the first series is called up, and is listed from zero into a vacuum."""
+    guides = _guides(table, series[0], series)
+    if series[0].direction != "up" or _course(guides)[0] > 0:
+        return False
+    values = [words.rough_number(cell) for guide in guides for cell in guide.cells]
+    return bool(np.nanmax(values) < -0.01 * np.nanmin(values))
 
 
 def _is_empty(cell: object) -> bool:

@@ -2,7 +2,7 @@
 
 import pytest
 from gauge_jobs import calibration, with_errors
-from helpers import approx, seeded
+from helpers import approx, seeded, write
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -28,6 +28,13 @@ def test_a_vacuum_gauge_sets_out_from_zero_whatever_its_series_are_called(words)
     assert errors_of(result) == near([2, 1, 0], [2, -3, -5])
     assert any("more vacuum" in note for note in result["g"].notes) == (words == ("up", "down"))
     assert not result.warnings
+
+
+def test_a_first_zero_that_is_called_up_turns_no_series():
+    direction = ["up", "down", "down", "up", "up", "up"]
+    result = subtracted([0, -400, -800, -800, -400, 0], [1, 2, 3, 3, -2, -4], direction=direction)
+    assert list(result["g"].readings["direction"]) == direction
+    assert result["g"].tables["falling"]["error"].value == approx([2, 1])
 
 
 def test_a_compound_gauge_may_go_up_on_either_side():
@@ -101,3 +108,23 @@ def test_a_class_limits_the_hysteresis(errors, keys, verdict):
 def test_a_known_hysteresis_beyond_the_class_is_a_doubt():
     (finding,) = of_class([0, 0], hysteresis="16 Pa").findings
     assert (finding.code, finding.doubt) == ("known-hysteresis-beyond-class", True)
+
+
+@pytest.mark.parametrize("ways", [("up", "down"), ("down", "up")])
+@pytest.mark.parametrize("closing", ["", "0,-3,\n"])
+def test_a_vacuum_sheet_sets_out_from_zero_whatever_its_series_are_called(tmp_path, ways, closing):
+    lines = "reference.reading [Pa],M1 [Pa],M2 [Pa]\n0,1,-3\n-400,-398,-402\n-800,-797,-797\n"
+    sheet = str(write(tmp_path / "t.csv", lines + closing))
+    points = {"file": sheet, "series": dict(zip(("M1", "M2"), ways, strict=True))}
+    stage = calibration(points, zero="subtract", **KNOWN).run()["g"]
+    assert stage.tables["falling"]["error"].value == approx([2, 1, 0], abs=1e-6)
+    assert stage.tables["series"]["zero_error"][0] == approx(4)
+
+
+def test_a_sheet_from_the_deepest_vacuum_rises_as_it_says(tmp_path):
+    lines = "reference.reading [Pa],M1 [Pa],M2 [Pa]\n-800,-797,-797\n-400,-402,-398\n0,-3,1\n"
+    points = {"file": str(write(tmp_path / "t.csv", lines)), "series": {"M1": "up", "M2": "down"}}
+    kept = calibration(points, zero_error="1 Pa", **KNOWN).run()
+    assert errors_of(kept) == near([3, 2, 1], [3, -2, -3])
+    assert not kept.warnings
+    assert any("more vacuum" in text for text in calibration(points, zero="subtract").check())

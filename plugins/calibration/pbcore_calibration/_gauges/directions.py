@@ -23,8 +23,10 @@ def counted_in_vacuum(says_up: Sequence[bool], pressures: np.ndarray) -> list[in
     labels, step = np.array(says_up), _STEP * abs(pressures).max()
     runs = [list(run) for _, run in itertools.groupby(range(len(labels)), says_up.__getitem__)]
     if is_vacuum(pressures):
-        moves = np.diff(pressures[labels])
-        if labels[0] and np.any(abs(moves) > step) and moves[abs(moves) > step][0] < 0:
+        in_vacuum = pressures < -step  # The label of a first zero says nothing.
+        moves = np.diff(pressures[labels & in_vacuum])
+        moves = moves[abs(moves) > step]
+        if labels[in_vacuum][0] and len(moves) and moves[0] < 0:
             return list(range(len(labels)))
     else:
         runs = [run for run in runs if is_vacuum(pressures[run]) and pressures[run].min() < -step]
