@@ -1,6 +1,7 @@
 """What a job certifies, and what its certificate still lacks. Every format must agree on that."""
 
 import datetime
+import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from pbcore._jobs.files.dates import read_days
@@ -26,6 +27,7 @@ _NEEDED = (
 _NEEDED_FOR_BALANCES = ("fluid", "reference_level", "expansion_origin")
 _NEEDED_FOR_CUSTOMERS = ("condition", "receipt_date", "location")
 _MOST_LISTED = 40
+_SAME_STEP = 1e-3
 
 
 @frozen
@@ -86,8 +88,11 @@ class Certified:
         if not (pressures and "accreditation" in self.particulars):
             return ""
         unit = display_unit("Pa", self.stage.unit)
-        figures = dict.fromkeys(significant(pressure / unit.factor, 5) for pressure in pressures)
-        texts = [f"{figure} {unit_label(unit)}" for figure in figures]
+        steps = pressures[:1]
+        for pressure in pressures:
+            if not math.isclose(pressure, steps[-1], rel_tol=_SAME_STEP):
+                steps.append(pressure)
+        texts = [f"{significant(step / unit.factor, 5)} {unit_label(unit)}" for step in steps]
         if len(texts) > _MOST_LISTED:
             return f"Some results from {texts[0]} to {texts[-1]} are outside the accredited scope."
         return "The results at these pressures are outside the accredited scope:\n" + "; ".join(
@@ -116,8 +121,11 @@ class Certified:
 
     def _gaps(self) -> Iterator[Gap]:
         texts = self.texts
-        for key in self.missing[: len(self.missing) - len(self.unnamed)]:
-            yield Gap(key, f'The certificate lacks "{key}". Add it under [certificate].')
+        keys = self.missing[: len(self.missing) - len(self.unnamed)]
+        for key in keys:
+            yield Gap(
+                key, f"The certificate lacks: {', '.join(keys)}. State each under [certificate]."
+            )
         for key in self.unnamed:
             yield Gap(
                 "The description of a standard",
