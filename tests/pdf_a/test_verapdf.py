@@ -5,7 +5,8 @@ import subprocess
 from xml.etree import ElementTree
 
 import pytest
-from helpers import cli, job, write, write_example
+from helpers import cli, edited, job, write, write_example
+from issuing import issued, make_keys, write_job
 from simulation import REGISTRY
 
 import pbcore
@@ -40,6 +41,19 @@ def test_a_certificate_is_pdf_a(tmp_path, example):
     result = job(write_example(tmp_path, example)).certificate(**keys).run()
     pbcore.write_report(result, tmp_path / "c.pdf", registry=REGISTRY)
     assert broken_rules(tmp_path / "c.pdf") == []
+
+
+@pytest.mark.parametrize("attaches", ["false", "true"])
+def test_a_signed_certificate_is_still_pdf_a(tmp_path, monkeypatch, attaches):
+    monkeypatch.setenv("PBCORE_KEY_PASSWORD", "secret")
+    path = write_job(tmp_path)
+    text = edited(
+        path.read_text("utf-8"), "[certificate]", f"[certificate]\nattach_record = {attaches}"
+    )
+    key = make_keys(tmp_path) / "lab.p12"
+    signed = issued(write(path, text), tmp_path / "archive", "--sign", key) / "certificate.pdf"
+    assert b"/ByteRange" in signed.read_bytes()
+    assert broken_rules(signed) == []
 
 
 def test_the_validator_fails_a_plain_pdf(tmp_path):
