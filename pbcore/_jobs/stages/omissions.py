@@ -25,8 +25,8 @@ from pbcore._kernel.points.point import Mean, Point
 LEFT_OUT, NOT_TAKEN = "left_out", "not_taken"
 _STATED_PRESSURES = ("nominal", "target", "pressure")
 _DIGITS = 4
-_Reading = tuple[float, int, str]
-"""A row's pressure, which is NaN if it is unknown, its count of readings, and its remark."""
+_Reading = tuple[float, str]
+"""Its pressure, which is NaN if it is unknown, and its remark."""
 
 
 def with_omissions(result: StageResult, stage: Stage, others: Sequence[Stage]) -> StageResult:
@@ -42,7 +42,7 @@ def with_omissions(result: StageResult, stage: Stage, others: Sequence[Stage]) -
         if isinstance(index, Mean):  # A log's point is one reading.
             taken[index.start + 1 : index.stop] = False
     left_out = [
-        (pressures[index], 1, stage.remarks[index] if stage.remarks else "")
+        (pressures[index], stage.remarks[index] if stage.remarks else "")
         for index in np.flatnonzero(is_excluded & taken).tolist()
     ]
     left_out += _ignored(stage, pressures, others)
@@ -87,16 +87,16 @@ def _ignored(stage: Stage, pressures: np.ndarray, others: Sequence[Stage]) -> It
         if is_apart and other.row_places.file == stage.row_places.file:
             rows = [row for row in rows if not first <= row.number <= last]
     for row, pressure in zip(rows, _like_others(stage, rows, pressures), strict=True):
-        yield pressure, row.readings, row.remark
+        yield pressure, row.remark
 
 
 def _like_others(stage: Stage, rows: Sequence[IgnoredRow], pressures: np.ndarray) -> list[float]:
     """The pressures of ignored rows, from how the others' pressures go with their settings."""
-    settings = {key: own for key, own in _settings(stage) if rows and key in rows[0].values}
+    settings = {key: own for key, own in _settings(stage) if all(key in row.values for row in rows)}
     for key in _STATED_PRESSURES:
         if key in settings:
             return [row.values[key] for row in rows]
-    if not settings or np.isnan(pressures).any():
+    if not (rows and settings) or np.isnan(pressures).any():
         return [np.nan] * len(rows)
     known = np.column_stack(list(settings.values()))
     centre, scale = known.mean(axis=0), abs(known).max(axis=0) + 1e-300
@@ -128,9 +128,9 @@ def _settings(stage: Stage) -> Iterator[tuple[str, np.ndarray]]:
 
 def _left_out_table(readings: Sequence[_Reading]) -> Table:
     counts, remarks = Counter[str](), dict[str, dict[str, None]]()
-    for pressure, count, remark in sorted(readings, key=lambda own: np.nan_to_num(own[0])):
+    for pressure, remark in sorted(readings, key=lambda own: np.nan_to_num(own[0])):
         level = f"{pressure:.{_DIGITS}g}"
-        counts[level] += count
+        counts[level] += 1
         remarks.setdefault(level, {})[remark] = None
     pressures = [float(level) for level in counts]
     texts = ["; ".join(filter(None, own)) for own in remarks.values()]
@@ -148,7 +148,7 @@ def _not_taken_table(stage: Stage, used: np.ndarray, left_out: Sequence[_Reading
         return Table()
     targets, planned = np.unique(stage.plan, return_counts=True)
     taken = _counts(targets, used)
-    spoilt = np.array([pressure for pressure, count, _ in left_out for _ in range(count)])
+    spoilt = np.array([pressure for pressure, _ in left_out])
     taken += (taken > 0) * _counts(targets, spoilt)
     if not (is_short := taken < planned).any():
         return Table()

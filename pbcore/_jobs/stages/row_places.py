@@ -29,12 +29,11 @@ class Rows:
 
 @frozen
 class IgnoredRow:
-    """A row of `readings` that is not read. `values` are in SI units, and NaN where illegible.
+    """A reading whose row is not read. `values` are in SI units, and NaN where illegible.
 
     A load's value is the sum of its pieces.
     """
 
     number: int
     values: Mapping[str, float]
-    readings: int
     remark: str

@@ -85,6 +85,24 @@ def test_each_series_of_an_ignored_row_is_a_reading(tmp_path):
     assert left_out(run(tmp_path, lines, keys)) == [(4, 2)]
 
 
+def test_series_with_their_own_references_have_their_own_pressures(tmp_path):
+    lines = ["a,b,c,d", "0,0,6,6", "2,2,4,4", "4,4,2,2", "6,6,0,0"]
+    series = ", ".join(
+        f'{{ direction = "{way}", columns = {{ {first} = "reference.reading [bar]", '
+        f'{second} = "reading [bar]" }} }}'
+        for way, first, second in [("up", "A", "B"), ("down", "C", "D")]
+    )
+    keys = f'points = {{ file = "rows.csv", ignore_rows = [3], series = [{series}] }}'
+    assert left_out(run(tmp_path, lines, keys)) == [(2, 1), (4, 1)]
+
+
+def test_an_ignored_change_of_load_has_the_pressure_of_the_whole_load(tmp_path):
+    lines = ["reference.load,reading [bar]", "a,1", "+b,9", "+c,7", "-a,6"]
+    keys = 'points = { file = "rows.csv", ignore_rows = [3], cumulative = true }\n'
+    keys += 'reference.temperature = "20 degC"'
+    assert left_out(run(tmp_path, lines, keys, "tester")) == [(approx(3, rel=5e-4), 1)]
+
+
 def test_any_task_tells_of_its_ignored_rows(tmp_path):
     write(tmp_path / "rows.csv", "reading [bar]\n1\n2\n3")
     text = JOB.partition("task")[0] + f'task = "pressure"\ninstrument = "digital"\n{ignoring(3)}'

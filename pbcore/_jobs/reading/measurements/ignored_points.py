@@ -10,7 +10,8 @@ from pbcore._jobs.reading.equipment.loads import read_load
 from pbcore._jobs.reading.measurements.stage_loads import VENTED
 from pbcore._jobs.reading.table_files import SheetColumns
 from pbcore._jobs.stages.row_places import IgnoredRow
-from pbcore._jobs.tables.schema import READING, REMARKS
+from pbcore._jobs.tables.columns import Column
+from pbcore._jobs.tables.schema import REMARKS
 from pbcore._jobs.tables.table_reader import Sheet
 from pbcore._jobs.tables.words import is_nothing, remark_of
 from pbcore._kernel.findings import Findings
@@ -22,14 +23,25 @@ from pbcore._kernel.mistakes import InputError, ReportedError, UnfitError
 def ignored_points(
     sheet: Sheet, declarations: Mapping[str, Declaration], devices: Mapping[Role, Device]
 ) -> list[IgnoredRow]:
-    numbers, columns = sheet.ignored.numbers, sheet.ignored.columns
-    if not numbers:
-        return []
-    series = [(key.partition(":")[2], own.cells) for key, own in columns.items() if ":" in key]
-    # Where each series has its own reference, the first one says which point the row is.
-    firsts = {key.partition(":")[0]: own for key, own in reversed([*columns.items()])}
-    columns = {key: own for key, own in firsts.items() if key != READING} | dict(columns)
-    sheet = attrs.evolve(sheet, ignored=attrs.evolve(sheet.ignored, columns=columns))
+    """Where series stand side by side, a row has a reading of each."""
+    by_series: dict[str, dict[str, Column]] = {}
+    for name, column in sheet.ignored.columns.items():
+        key, _, series = name.partition(":")
+        by_series.setdefault(series, {})[key] = column
+    shared = by_series.pop("", {})
+    found = []
+    for apart in by_series.values() or [shared]:
+        part = attrs.evolve(sheet, rows=sheet.ignored.numbers, columns=shared | apart)
+        for index, row in enumerate(_rows(part, declarations, devices)):
+            if not all(is_nothing(column.cells[index]) for column in apart.values()):
+                found.append(row)
+    return found
+
+
+def _rows(
+    sheet: Sheet, declarations: Mapping[str, Declaration], devices: Mapping[Role, Device]
+) -> list[IgnoredRow]:
+    numbers, columns = sheet.rows, sheet.columns
     values = {
         key: _numbers(sheet, key, declaration, range(len(numbers)))
         for key, declaration in declarations.items()
@@ -42,8 +54,7 @@ def ignored_points(
         IgnoredRow(
             number,
             {key: column[index] for key, column in values.items()},
-            readings=max(1, len({name for name, cells in series if not is_nothing(cells[index])})),
-            remark=remark_of(columns[REMARKS].cells[index]) if REMARKS in columns else "",
+            remark_of(columns[REMARKS].cells[index]) if REMARKS in columns else "",
         )
         for index, number in enumerate(numbers)
     ]
@@ -51,8 +62,8 @@ def ignored_points(
 
 def _numbers(sheet: Sheet, key: str, declaration: Input, indices: Sequence[int]) -> list[float]:
     """In SI units. A cell that cannot be read may be why its row is ignored, and gives NaN."""
-    rows = [sheet.ignored.numbers[index] for index in indices]
-    part = attrs.evolve(sheet, rows=rows, columns={key: sheet.ignored.columns[key].taken(indices)})
+    rows = [sheet.rows[index] for index in indices]
+    part = attrs.evolve(sheet, rows=rows, columns={key: sheet.columns[key].taken(indices)})
     try:
         return list(SheetColumns(key, part, Findings()).in_si(key, declaration)[0])
     except (InputError, ReportedError, UnfitError):
