@@ -30,15 +30,15 @@ def test_a_task_prints_in_every_unit(tmp_path, monkeypatch, task):
     """The unit changes no number, so a stage is calculated once, and described in each."""
     describe, printed = assembly.stage_result, set()
 
-    def in_every_unit(evaluated, ledger, unit):
+    def in_every_unit(evaluated, ledger, unit, others):
         if evaluated.task.name == task:
             for own in EVERY:
                 with monkeypatch.context() as patch:
                     patch.setattr(evaluated.task.stage, "unit", own)
-                    result = describe(evaluated, ledger, None)
+                    result = describe(evaluated, ledger, None, others)
                 assert result.name in str(result)
                 printed.add(result.unit)
-        return describe(evaluated, ledger, unit)
+        return describe(evaluated, ledger, unit, others)
 
     monkeypatch.setattr(assembly, "stage_result", in_every_unit)
     for name in EXAMPLES[task]:

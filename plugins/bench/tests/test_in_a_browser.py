@@ -102,7 +102,11 @@ def operator(browser):
 
 
 def test_a_gauge(operator, tmp_path):
-    page, path = operator.page, write_example(tmp_path, "gauge")
+    known = (
+        "\nresolution =",
+        '\nrepeatability = "0.02 bar"\nresolution =',
+    )  # One cycle shows none.
+    page, path = operator.page, write_example(tmp_path, "gauge", *known)
     (tmp_path / "gauge.csv").unlink()
     operator.start(path)
     operator.field("series", "plan").fill("2")
