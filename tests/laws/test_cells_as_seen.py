@@ -21,7 +21,10 @@ class Use:
 
     def rows(self, numbers):
         rest = [0.001] * (len(self.headings) - 2)
-        return [list(self.headings), *([a, b, *rest] for a, b in zip(self.firsts, numbers, strict=True))]
+        return [
+            list(self.headings),
+            *([a, b, *rest] for a, b in zip(self.firsts, numbers, strict=True)),
+        ]
 
 
 class Trims(Use):
@@ -48,7 +51,8 @@ class Corrections(Use):
         points = ", ".join(f'{{ reading = "{at} bar" }}' for at in self.firsts)
         text = (
             f'task = "pressure"\ninstrument = "corrected"\npoints = [{points}]\n'
-            f'[instruments.corrected]\nmodel = "reference-gauge"\nmode = "gauge"\ncorrections = {table}'
+            f'[instruments.corrected]\nmodel = "reference-gauge"\nmode = "gauge"\n'
+            f"corrections = {table}"
         )
         stage = lab_job(folder, text).run()["s"]
         return stage, stage.points["pressure"].value / 1e5 - self.firsts

@@ -63,6 +63,7 @@ def _number(text: str, may_be_negative: bool) -> Rewritten | None:
         if words.is_number(number) and not re.match("1 ?/", number):
             return Rewritten(text, f"-{number}", is_negative=True)
     is_value = words.is_number(bare) or words.is_nothing(bare) or bare_unit(bare)
+    is_value = is_value or (re.match(r"[-+−.,]?[0-9]", text) and not words.is_prose(bare))
     return Rewritten(text, bare) if is_value and bare not in ("", text) else None
 
 
