@@ -30,7 +30,10 @@ def doubt_cells(table: Headed, readings: np.ndarray, of_units: Collection[int]) 
         marked.setdefault(sign, {}).setdefault(index, []).append(column)
     doubt_unfilled_rows(table, readings, marked.pop(Sign.FORMULA_ZERO, {}))
     for sign, by_index in marked.items():
-        table.doubts.add(*_DOUBTS[sign], _signs(table, sign, by_index))
+        code, text = _DOUBTS[sign]
+        if set.intersection(*map(set, by_index.values())) and len(by_index) == readings.sum() > 1:
+            text += '. If a whole column is not meant to be read, list it under "ignore"'
+        table.doubts.add(code, text, _signs(table, sign, by_index))
 
 
 def _doubt_rewritten(table: Headed, readings: np.ndarray) -> None:
@@ -50,7 +53,7 @@ def _marked_cells(
 ) -> Iterator[tuple[Sign, int, int]]:
     """The sign, the index and the column of each cell that is read, and has a mark."""
     grid = table.grid
-    for mark in grid.marks:
+    for mark in dict.fromkeys(grid.marks):
         area = _reach(table, mark)
         if columns := [column for column in read if area.left <= column <= area.right]:
             top, below = grid.rows.searchsorted((area.top, area.bottom + 1)).tolist()

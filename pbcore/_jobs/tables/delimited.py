@@ -15,9 +15,11 @@ from pbcore._kernel.mistakes import UnfitError
 
 # On a tie, as with one column, a comma stays inside its cell, and so does a space.
 _MARKS = ("\t", ";", "|", ",")
+# A unit in brackets belongs to its heading, but a negative in brackets is a cell by itself.
+_UNIT = r"(?!(?<=[\d)])\s+\([\d.,]+\)|\s\s+\([\d.,]+\))\s+[\[(][^\])]*[\])]"
 SPACED_CELL = {
-    "  ": re.compile(r'"([^"]*)"|(\S+(?: \S+|\s+[\[(][^\])]*[\])])*)'),
-    " ": re.compile(r'"([^"]*)"|(\S+(?:\s+[\[(][^\])]*[\])])*)'),
+    "  ": re.compile(rf'"([^"]*)"|(\S+(?: \S+|{_UNIT})*)'),
+    " ": re.compile(rf'"([^"]*)"|(\S+(?:{_UNIT})*)'),
 }
 _STRETCH = 2**17
 

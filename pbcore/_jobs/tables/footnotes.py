@@ -31,9 +31,13 @@ def without_footnotes(text: str) -> str:
     return _MARK.sub(lambda mark: mark[0] if _is_power(mark) else " ", text).strip()
 
 
+def is_mark(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_MARK.fullmatch(cell))
+
+
 def may_be_footnote(text: str) -> bool:
     """Whether a number is nothing but a mark, or is 10² and so either 100 or 10 with a mark."""
-    return bool(_MARK.fullmatch(text) or re.match("[-+−]?10[²³⁴⁵⁶⁷⁸⁹]", text))
+    return is_mark(text) or bool(re.match("[-+−]?10[²³⁴⁵⁶⁷⁸⁹]", text))
 
 
 def _is_power(mark: re.Match[str]) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pbcore._jobs.tables import words
+from pbcore._jobs.tables import footnotes, words
 from pbcore._jobs.tables.cell_kinds import Cell
 from pbcore._jobs.tables.grid import BLANK, DIGITS, WORDS
 from pbcore._jobs.tables.headed import Headed
@@ -157,7 +157,8 @@ class Rows:
             words.is_number(cell) or words.is_error(cell) or self._is_entry(c, cell)
             for c, cell in rest
         )
-        if is_set_off and words.is_date(first) and column in (*table.numeric, *table.loads):
+        is_aside = words.is_date(first) or footnotes.is_mark(first)
+        if is_set_off and is_aside and column in (*table.numeric, *table.loads):
             return not has_values
         is_title = not has_values and isinstance(first, str) and _is_title(first)
         if not (is_title or words.is_prose(first) or (is_set_off and words.is_name(first))):

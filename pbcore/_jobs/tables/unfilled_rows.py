@@ -6,8 +6,10 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from pbcore._jobs.tables import cell_codes, words
+from pbcore._jobs.tables.addresses import letters
 from pbcore._jobs.tables.headed import Headed
 from pbcore._jobs.tables.schema import READING
+from pbcore._kernel.mistakes import listed
 
 _NEAR_ZERO = 0.02
 """Of the largest pressure. A gauge may well read 0 up to there."""
@@ -35,9 +37,20 @@ def doubt_unfilled_rows(
         # One last row is a return to zero if the table has another such, but not just before it.
         is_return = all_zero[:-1].any() and not (of_gauge and is_vented[-2])
         unfilled[run] |= len(run) > 1 or (all_zero[-1] and len(numbers) > 1 and not is_return)
-    signs = dict.fromkeys(table.grid.rows[readings][unfilled].tolist(), "formulas show 0")
-    text = "read, though {}, as in a template that was not filled in"
+    temperatures = _temperatures_of_balances(table)
+    unfilled |= [not temperatures.isdisjoint(zeros.get(index, ())) for index in indices]
+    signs = {
+        int(table.grid.rows[index]): f"column {listed(map(letters, sorted(zeros[index])))}"
+        for index in itertools.compress(indices, unfilled)
+    }
+    text = "read, though formulas show 0 in {}, as in a template that was not filled in"
     table.doubts.add(cell_codes.UNFILLED_ROWS, text, signs)
+
+
+def _temperatures_of_balances(table: Headed) -> set[int]:
+    """The columns in which 0 is never true, as no balance is used at just 0 °C."""
+    units = table.schema.numbers if table.schema.pieces else {}
+    return {c for c, h in table.read.items() if units.get(h.key or "") == "K" and not h.spread}
 
 
 def _numbers(table: Headed, column: int, readings: np.ndarray) -> np.ndarray:

@@ -57,14 +57,15 @@ def _rewritten(text: str, heading: Heading, schema: Schema) -> Rewritten | None:
 
 
 def _number(text: str, may_be_negative: bool) -> Rewritten | None:
-    bare = footnotes.without_footnotes(text)
+    bare = re.sub(" +", " ", footnotes.without_footnotes(text))
     if (brackets := _IN_BRACKETS.fullmatch(bare)) and may_be_negative:
         number = f"{brackets[1]} {brackets[2].strip()}".strip()
         if words.is_number(number) and not re.match("1 ?/", number):
             return Rewritten(text, f"-{number}", is_negative=True)
     is_value = words.is_number(bare) or words.is_nothing(bare) or bare_unit(bare)
-    is_value = is_value or (re.match(r"[-+−.,]?[0-9]", text) and not words.is_prose(bare))
-    return Rewritten(text, bare) if is_value and bare not in ("", text) else None
+    is_sum = re.match(r"[-+−.,]?[0-9]", text) and not words.is_prose(bare)
+    has_mark = bare.split() != text.split()
+    return Rewritten(text, bare) if bare and has_mark and (is_value or is_sum) else None
 
 
 def _is_subheading(grid: Grid, index: int, start: int) -> bool:

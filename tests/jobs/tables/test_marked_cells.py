@@ -187,6 +187,12 @@ def test_a_template_s_unfilled_rows_are_told_from_true_zeros(tmp_path, kind, row
     assert doubts(built).get("unfilled-rows") == unfilled
 
 
+def test_a_temperature_that_a_formula_makes_zero(tmp_path):
+    rows = [["load", "temperature [degC]"], *(["a", Formula("1", t)] for t in (20, 0, 21))]
+    built = sheet_job(tmp_path, 'task = "pressure"\ninstrument = "tester"\n', rows, kind="xlsx")
+    assert doubts(built) == {"unfilled-rows": (3,)}
+
+
 def test_a_trim_that_a_formula_makes_zero_is_quiet(tmp_path):
     rows = [HEAD, ["a", 5], *(["b", Formula("1-1", 0)] for _ in range(4))]
     assert sheet_job(tmp_path, BALANCE, rows, kind="xlsx").check() == []
@@ -251,6 +257,29 @@ def test_a_number_in_brackets_is_negative(tmp_path, kind, row, place):
     built = sheet_job(tmp_path, GAUGE, rows, kind=kind, options=options)
     assert errors_in_bar(built) == approx([-0.05, 0, 0.01])
     assert doubts(built) == {"number-in-brackets": (place + 1,)}
+
+
+@pytest.mark.parametrize("space", [" ", "   "])
+def test_a_negative_in_brackets_between_spaces(tmp_path, space):
+    rows = [
+        [name.replace(" ", "") for name in PAIRS],
+        ["(0.8)", "(0.85)"],
+        ["0", "(0.02)"],
+        ["5", "5.1"],
+    ]
+    built = sheet_job(tmp_path, GAUGE, "\n".join(map(space.join, rows)))
+    assert errors_in_bar(built) == approx([-0.05, -0.02, 0.1])
+
+
+def test_a_footnote_in_a_sum_with_its_text_in_a_cell_of_its_own(tmp_path):
+    built = sheet_job(tmp_path, BALANCE, "mass,remarks\n1 kg + 2.4① g,\n2 kg,\n\n①,tapped twice")
+    assert (doubts(built), kilograms(built)) == ({"footnote-mark": (2,)}, approx([1.0024, 2]))
+
+
+def test_marks_turn_with_a_transposed_table(tmp_path):
+    page = Page([["load", "a", "b", "c"], ["trim [g]", Struck(1), 2, 3]], hidden_columns=(3,))
+    built = sheet_job(tmp_path, BALANCE, page, kind="xlsx", options="transposed = true")
+    assert doubts(built) == {"struck-through": (2,), "hidden-cells": (4,)}
 
 
 def test_a_form_may_number_its_columns_in_brackets(tmp_path):
