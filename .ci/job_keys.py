@@ -51,6 +51,9 @@ INSTRUMENT: Rows = [
     ("terms", "", "table", "Further corrections to the pressure, by name"),
     ("parts", "", "table", "A balance's own piston or bell, each `{ mass, density }`"),
 ]
+HISTORY: Rows = [
+    ("calibrations", "", "list", "Tables that each have `calibrated`, and add or replace keys"),
+]
 STAGE: Rows = [
     ("task", "required", "text", "The calculation"),
     ("points", "", "list, a table file", "The readings"),

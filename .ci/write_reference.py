@@ -48,7 +48,9 @@ def _blocks() -> Iterator[Block]:
         (*stages.STAGE_OPTIONS, stages.DEPARTURE, ACCEPT, CMC, PLAN, BAROMETER_HEAD),
         own["STAGE"],
     )
-    yield declarations_grid("The papers of an instrument, a weight set or a sensor", PAPERS)
+    yield declarations_grid(
+        "The papers of an instrument, a weight set or a sensor", PAPERS, own["HISTORY"]
+    )
     yield declarations_grid("A table file", table_options.TABLE_OPTIONS)
     trials = (attrs.evolve(key, name=f"monte_carlo.{key.name}") for key in settings.MONTE_CARLO)
     yield declarations_grid("The evaluation", (*settings.DISPLAY, *trials), own["EVALUATION"])

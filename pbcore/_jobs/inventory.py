@@ -1,7 +1,7 @@
 """Lists of what a job declares: its standards, its values and its stated uncertainties."""
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import attrs
 
@@ -24,8 +24,13 @@ def stated_keys(lab: Lab, runs: StageRuns) -> list[str]:
     return [key for key in lab.quantities.maker.stated if f"{key}.".startswith(tuple(used))]
 
 
-def declared_standards(lab: Lab, stages: Mapping[str, StageResult]) -> list[Standard]:
-    """The job's instruments, weight sets and sensors, then those that its stages add."""
+def declared_standards(
+    lab: Lab, stages: Mapping[str, StageResult], dated: Collection[str]
+) -> list[Standard]:
+    """The job's instruments, weight sets and sensors, then those that its stages add.
+
+    Of those that are `dated`, a stage may have used another calibration than the one in force.
+    """
     sections = lab.shelf.sections
     found: list[Standard] = []
     for name in sections["instruments"]:
@@ -34,7 +39,9 @@ def declared_standards(lab: Lab, stages: Mapping[str, StageResult]) -> list[Stan
     for name in sections["weights"]:
         found += standards.of_weights(lab.shelf.weights(name), lab.ledger.chain)
     found += lab.quantities.sensors()
-    found += [own for stage in stages.values() for own in stage.standards]
+    found += [
+        used for stage in stages.values() for used in stage.standards if used.key not in dated
+    ]
     return distinct(
         attrs.evolve(own, used_in="", direct=True, lapse="", departure="") for own in found
     )

@@ -1,5 +1,6 @@
 """A job from its entries to its result."""
 
+import datetime
 import functools
 from collections.abc import Callable
 
@@ -7,6 +8,7 @@ from pbcore._jobs import inventory
 from pbcore._jobs.files.entries import Document, Entry
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading import order
+from pbcore._jobs.reading.calibrations import Calibrations, Edition, subject_in
 from pbcore._jobs.reading.cmc_reader import read_cmc
 from pbcore._jobs.reading.equipment.instrument_reader import read_instrument
 from pbcore._jobs.reading.equipment.weight_sets import read_weights
@@ -33,15 +35,28 @@ class Run:
 
     Checking a job does that too, since some mistakes show only then. A `tolerant` run keeps
     its mistakes in the document's findings, and has the stages that could be evaluated.
+    The standards that it lists are those in force `on` a day, if one is given.
     """
 
     def __init__(
-        self, document: Document, registry: Registry, magnified: str = "", *, tolerant: bool = False
+        self,
+        document: Document,
+        registry: Registry,
+        magnified: str = "",
+        *,
+        tolerant: bool = False,
+        on: datetime.date | None = None,
     ) -> None:
         self._document, self._findings = document, document.findings
         self._settings = read_settings(document.sections["evaluation"], self._findings)
         self._particulars, self._files, self._attaches = read_certificate(document)
-        self._lab = lab = Lab.of(document, registry, magnified)
+        self._calibrations = Calibrations(document.sections, self._findings)
+        stages = document.sections["stages"].items()
+        self._editions = {name: self._calibrations.of_stage(entry) for name, entry in stages}
+        self._labs = self._labs_for(Lab.of(document, registry, magnified), on)
+        self._lab = lab = (
+            self._labs[self._calibrations.on(on)] if on else [*self._labs.values()][-1]
+        )
         cmc = read_cmc(document.sections["evaluation"].get("cmc"), lab)
         self._runs = StageRuns(lab, self._settings, cmc)
         self.ledger = lab.ledger
@@ -57,39 +72,46 @@ class Run:
         if not tolerant:
             self._findings.raise_if_any()
 
-    @property
-    def lab(self) -> Lab:
-        return self._lab
+    def lab_of(self, stage: str) -> Lab:
+        """With the standards as they stood on the stage's date."""
+        return self._labs[self._editions[stage]]
+
+    def _labs_for(self, lab: Lab, on: datetime.date | None) -> dict[Edition, Lab]:
+        """Only the editions in use are read. A file of standards alone is checked in all."""
+        calibrations = self._calibrations
+        editions = [*self._editions.values(), *([calibrations.on(on)] if on else [])]
+        return {
+            edition: lab.for_edition(edition, calibrations.sections(edition))
+            for edition in sorted({*editions}) or calibrations.every_edition() or [()]
+        }
 
     def _read_in_turn(self) -> None:
-        lab, sections = self._lab, self._document.sections
-        roles = order.roles_in(sections["instruments"].values(), lab.registry)
-        makers: dict[str, Callable[[str, Entry], object]] = {
-            "weights": functools.partial(
-                read_weights, quantities=lab.quantities, reader=lab.reader
-            ),
-            "instruments": functools.partial(read_instrument, lab=lab),
-            "stages": self._stage,
-        }
-        for turn in order.turns(sections, lab.shelf.records, roles):
+        editions = {edition: lab.shelf.sections for edition, lab in self._labs.items()}
+        declared = (entry for each in editions.values() for entry in each["instruments"].values())
+        roles = order.roles_in(declared, self._lab.registry)
+        for turn in order.turns(editions, self._editions, self._lab.shelf.records, roles):
+            lab = self._labs[turn.edition]
             if turn.item == order.CONDITIONS:
-                with self._findings.about(turn.item):
+                with self._findings.about(subject_in(turn.edition, turn.item)):
                     check_conditions(lab)
             else:
-                section, name = turn.item
-                lab.shelf.put(
-                    turn, functools.partial(makers[section], name, sections[section][name])
-                )
+                lab.shelf.put(turn, functools.partial(self._make, *turn.item, lab))
 
-    def _stage(self, name: str, entry: Entry) -> Handover:
+    def _make(self, section: str, name: str, lab: Lab) -> object:
+        entry = lab.shelf.sections[section][name]
+        if section == "weights":
+            return read_weights(name, entry, lab.quantities, lab.reader)
+        return (self._stage if section == "stages" else read_instrument)(name, entry, lab)
+
+    def _stage(self, name: str, entry: Entry, lab: Lab) -> Handover:
         with self._findings.all_or_nothing():
             try:
-                task, stage = read_stage(name, entry, self._lab)
+                task, stage = read_stage(name, entry, lab)
             except WaitingError as error:
                 self._blank_forms[name] = str(error)
                 raise ReportedError from None
             self._correlations.attach(self._lab.quantities.declared)
-        return self._runs.add(task, stage, entry)
+        return self._runs.add(task, stage, entry, lab.shelf)
 
     def _review(self) -> None:
         """What can be said only once everything has been read."""
@@ -97,11 +119,13 @@ class Run:
             self._warn_of_waiting()
             return
         quantities = self._lab.quantities
-        quantities.check_unused({e.place.file for e in self._document.sections["stages"].values()})
+        files = {entry.place.file for entry in self._document.sections["stages"].values()}
+        for lab in self._labs.values():
+            lab.quantities.check_unused(files)
         self._correlations.attach(quantities.declared)
         if not self._findings.problems:
             self._correlations.refuse_unattached(quantities.declared)
-        self._lab.shelf.across_files.warn_of_changes(quantities.declared)
+        self._lab.shelf.across_files.warn_of_changes(quantities.declared, self._calibrations.keys)
 
     @property
     def _waiting(self) -> list[str]:
@@ -158,7 +182,8 @@ class Run:
         return inventory.stated_keys(self._lab, self._runs)
 
     def declared_standards(self) -> list[Standard]:
-        return inventory.declared_standards(self._lab, self.result(simulate=False).stages)
+        stages = self.result(simulate=False).stages
+        return inventory.declared_standards(self._lab, stages, self._calibrations.keys)
 
     def stated_values(self) -> dict[str, StatedValue]:
         return inventory.stated_values(self._lab)

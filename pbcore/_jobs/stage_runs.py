@@ -8,6 +8,7 @@ import numpy as np
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.cmc_reader import read_cmc
 from pbcore._jobs.reading.lab import Lab
+from pbcore._jobs.reading.shelf import Shelf
 from pbcore._jobs.stages import assembly, conditions_of_use, first_order, stated_inputs, uses
 from pbcore._jobs.stages.certified_stages import CertifiedStages
 from pbcore._jobs.stages.chain import Chain
@@ -22,7 +23,7 @@ from pbcore._jobs.stages.task import Task
 from pbcore._kernel.budgets.settings import Settings
 from pbcore._kernel.classes import define
 from pbcore._kernel.codes import REDUNDANT_KEY
-from pbcore._kernel.findings import Finding
+from pbcore._kernel.findings import Finding, Subject
 from pbcore._kernel.quantities.traceability import standards_behind, up_the_chain
 
 
@@ -37,10 +38,12 @@ class StageRuns:
     handovers: dict[str, Handover] = attrs.Factory(dict)
     _applied: dict[str, Cmc] = attrs.Factory(dict)
     _set_aside: dict[str, list[SetAside]] = attrs.Factory(dict)
+    _declarations: dict[str, set[Subject]] = attrs.Factory(dict)
 
-    def add(self, task: type[Task], stage: Stage, entry: Entry) -> Handover:
-        """Evaluate a stage that has been read from `entry`."""
+    def add(self, task: type[Task], stage: Stage, entry: Entry, shelf: Shelf) -> Handover:
+        """Evaluate a stage that has been read from `entry`, with the standards of this `shelf`."""
         lab, name = self._lab, stage.name
+        self._declarations[name] = shelf.declarations_of(name)
         try:
             with np.errstate(all="ignore"):  # A result that is not finite has its own message.
                 uses.review_influences(stage)
@@ -53,7 +56,7 @@ class StageRuns:
         conditions_of_use.warn_of_unlike_results(stage, evaluated.task.supersedes)
         conditions_of_use.warn_of_other_conditions(stage)
         uses.warn_of_instruments(stage)
-        self.handovers[name] = handover_of(evaluated, lab.shelf.calibrated_by)
+        self.handovers[name] = handover_of(evaluated, shelf.calibrated_by)
         names = {link.id: link.name for link in lab.ledger.chain.values()}
         names |= {handover.id: own for own, handover in self.handovers.items()}
         lab.ledger.stated[stage.identity] = stated_inputs.of_stage(stage, names)
@@ -113,7 +116,7 @@ class StageRuns:
         settlement = Settlement(lab.findings, lab.ledger.chain)
         for name, result in results.items():
             stage = self.evaluated[name].task.stage
-            findings = settlement.add(stage, lab.shelf.declarations_of(name))
+            findings = settlement.add(stage, self._declarations[name])
             standards = standards_behind(stage.identity, lab.ledger.chain)
             settled[name] = attrs.evolve(result, findings=findings, standards=standards)
         return settled, settlement.of_job(is_whole)

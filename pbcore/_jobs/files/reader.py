@@ -60,8 +60,8 @@ class Reader:
     paths: list[Path] = attrs.Factory(list)
     table_reader: Callable[[str], TableReader | None] = lambda file: None
     """Gives a plugin's reader for a file's name."""
-    weight_cells: dict[str, CellsRead] = attrs.Factory(dict)
-    """What was read for each weight set, which every stage that uses it reports."""
+    weight_cells: dict[tuple[str, str], CellsRead] = attrs.Factory(dict)
+    """What was read for each weight set, by its name and identity, for its stages to report."""
 
     def read(self, folder: Path, written: object, most: int) -> File:
         """The file that a job names, relative to the `folder` of the file that names it."""

@@ -44,9 +44,9 @@ def read_form(
     )
     table = None
     with findings.at(entry.place):
-        declared = declare_stage(name, entry, run.lab)
-        plan = read_plan(declared.found.get("plan"), run.lab)
-        table = read_form_table(declared, plan, run.lab)
+        declared = declare_stage(name, entry, run.lab_of(name))
+        plan = read_plan(declared.found.get("plan"), run.lab_of(name))
+        table = read_form_table(declared, plan, run.lab_of(name))
     if table is None:
         raise InputError(*findings.problems)
     typist = Typist(declared, table)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 
 import attrs
 
+from pbcore._jobs.files.dotted_keys import is_within
 from pbcore._jobs.reading.inputs.correlations import Declared
 from pbcore._jobs.reading.recorded import RecordFile
 from pbcore._jobs.stages.results import Joined
@@ -28,8 +29,11 @@ class AcrossFiles:
     identities: Identities
     findings: Findings
 
-    def warn_of_changes(self, declared: Declared) -> None:
-        """Tell of each key that stands for different inputs here and in the records."""
+    def warn_of_changes(self, declared: Declared, dated: Collection[str]) -> None:
+        """Tell of each key that stands for different inputs here and in the records.
+
+        That is as it should be for the standards that are `dated`, with their `calibrations`.
+        """
         files_by_row: dict[str, dict[str, dict[str, None]]] = {}
         for file, record in self.records.items():
             for source in record.sources.values():
@@ -39,7 +43,7 @@ class AcrossFiles:
             own = {source.group: source.file for source in declared.get(key, {}).values()}
             first, *others = {**own, **recorded}
             changed = [row for row in others if self._have_one_owner(first, row)]
-            if changed and not key.startswith("stages."):
+            if changed and not any(is_within(key, whole) for whole in ("stages", *dated)):
                 earlier = [row for row in (first, *changed) if row not in own]
                 where = listed(dict.fromkeys(file for row in earlier for file in recorded[row]))
                 self.findings.warn(

@@ -2,14 +2,18 @@
 
 from collections.abc import Collection, Mapping
 
+import attrs
+
 from pbcore._jobs.files.entries import Document, Entry
 from pbcore._jobs.files.reader import Reader
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading import conditions
 from pbcore._jobs.reading.across_files import AcrossFiles
+from pbcore._jobs.reading.calibrations import Edition
 from pbcore._jobs.reading.inputs.quantity_maker import QuantityMaker
 from pbcore._jobs.reading.inputs.quantity_reader import QuantityReader
 from pbcore._jobs.reading.keys import flatten, read_options
+from pbcore._jobs.reading.order import Sections
 from pbcore._jobs.reading.recorded import Records
 from pbcore._jobs.reading.shelf import Shelf
 from pbcore._kernel.classes import frozen
@@ -61,3 +65,11 @@ class Lab:
             formula,
             document.replaced_columns,
         )
+
+    def for_edition(self, edition: Edition, sections: Sections) -> "Lab":
+        """The same lab, whose standards are declared as these `sections` have them."""
+        shelf = self.shelf.for_edition(edition, sections)
+        maker = attrs.evolve(self.quantities.maker, made={})
+        named = sections["quantities"]
+        quantities = attrs.evolve(self.quantities, named=named, shelf=shelf, maker=maker)
+        return attrs.evolve(self, shelf=shelf, quantities=quantities)

@@ -10,6 +10,7 @@ from typing import Any
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.files.literals import plain_name
 from pbcore._jobs.plugins.registry import Registry
+from pbcore._jobs.reading.calibrations import Edition
 from pbcore._jobs.reading.inputs.references import TO_STAGE, references_in, stage_name
 from pbcore._jobs.reading.recorded import Records
 from pbcore._kernel.classes import frozen
@@ -25,8 +26,12 @@ CONDITIONS: Item = ("conditions", "")
 
 @frozen(eq=False)
 class Turn:
-    """An item, whose turn comes while the items that are `waiting` for it have not had theirs."""
+    """An item, whose turn comes while the items that are `waiting` for it have not had theirs.
 
+    It is read with the calibrations of one `edition`.
+    """
+
+    edition: Edition
     item: Item
     waiting: tuple[Item, ...]
 
@@ -47,24 +52,38 @@ def roles_in(instruments: Iterable[Entry], registry: Registry) -> set[str]:
     return {role.name for model in models for role in roles_of(model)}
 
 
-def turns(sections: Sections, records: Records, roles: Collection[str]) -> Iterator[Turn]:
+def turns(
+    editions: Mapping[Edition, Sections],
+    stages: Mapping[str, Edition],
+    records: Records,
+    roles: Collection[str],
+) -> Iterator[Turn]:
     """Each item after all that it needs, and otherwise as the job has them.
 
+    A standard has a turn in each of the `editions`, and each of the `stages` in its own.
     `roles` are the keys by which an instrument names those that it is built from.
     """
-    needs = _Needs(sections, records, roles)
-    items = [(s, name) for s in ("weights", "instruments", "stages") for name in sections[s]]
-    seen: set[Item] = set()
-    path: dict[Item, Iterator[Item]] = {}
-    roots = iter([CONDITIONS, *items])
+
+    def in_edition(edition: Edition, items: Iterable[Item]) -> Iterator[tuple[Edition, Item]]:
+        return ((stages[item[1]] if item[0] == "stages" else edition, item) for item in items)
+
+    wanted: list[tuple[Edition, Item]] = []
+    for edition, sections in editions.items():
+        standards = [(s, name) for s in ("weights", "instruments") for name in sections[s]]
+        wanted += in_edition(edition, [CONDITIONS, *standards])
+    roots = iter([*wanted, *((edition, ("stages", name)) for name, edition in stages.items())])
+    seen: set[tuple[Edition, Item]] = set()
+    path: dict[tuple[Edition, Item], Iterator[tuple[Edition, Item]]] = {}
     while True:
         pending = next(reversed(path.values()), roots)
-        if item := next((item for item in pending if item not in seen), None):
-            seen.add(item)
-            path[item] = needs.of(item)
+        if step := next((step for step in pending if step not in seen), None):
+            seen.add(step)
+            edition, item = step
+            path[step] = in_edition(edition, _Needs(editions[edition], records, roles).of(item))
         elif path:
-            item, _ = path.popitem()
-            yield Turn(item, tuple(path))
+            (edition, item), _ = path.popitem()
+            waiting = (other for of, other in path if of == edition or other[0] == "stages")
+            yield Turn(edition, item, tuple(waiting))
         else:
             return
 

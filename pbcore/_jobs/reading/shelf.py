@@ -1,19 +1,21 @@
 """What a job has made so far, for later declarations to refer to."""
 
 import contextlib
+from collections import ChainMap
 from collections.abc import Callable
 from typing import Any
 
 import attrs
 
 from pbcore._jobs.reading.across_files import AcrossFiles
+from pbcore._jobs.reading.calibrations import Edition, subject_in
 from pbcore._jobs.reading.inputs.references import TO_STAGE, stage_name
 from pbcore._jobs.reading.order import CONDITIONS, Item, Sections, Turn, declared_name
 from pbcore._jobs.reading.recorded import Records
 from pbcore._jobs.stages.handover import Handover
 from pbcore._kernel.classes import define
 from pbcore._kernel.codes import RECORD_DIFFERS
-from pbcore._kernel.findings import Findings
+from pbcore._kernel.findings import Findings, Subject
 from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.instruments.weights import WeightSet
 from pbcore._kernel.mistakes import ReportedError, UnfitError, listed, quoted, unknown
@@ -27,7 +29,8 @@ class Shelf:
     """Weight sets, instruments and the handovers of stages, this job's and its records'.
 
     An item with a mistake stays on it if it can, so that whatever uses it is still checked.
-    `under_test` has the instrument that each stage set out to calibrate.
+    `under_test` has the instrument that each stage set out to calibrate. Each `edition` of the
+    standards has a shelf of its own, and all share the stages.
     """
 
     sections: Sections
@@ -35,26 +38,34 @@ class Shelf:
     across_files: AcrossFiles
     findings: Findings
     under_test: dict[str, Device | None] = attrs.Factory(dict)
-    _made: dict[Item, Any] = attrs.Factory(dict)
+    edition: Edition = ()
+    _made: ChainMap[Item, Any] = attrs.Factory(lambda: ChainMap({}, {}))
     _faulty: set[Item] = attrs.Factory(set)
     _unfinished: tuple[Item, ...] = ()
     _built_from: dict[Item, set[Item]] = attrs.Factory(dict)
+
+    def for_edition(self, edition: Edition, sections: Sections) -> "Shelf":
+        made = ChainMap({}, self._made.maps[1])
+        return attrs.evolve(self, edition=edition, sections=sections, made=made, built_from={})
 
     def put(self, turn: Turn, make: Callable[[], Any]) -> None:
         """Make an item when its turn has come, and note its mistakes."""
         section, name = turn.item
         self._unfinished = (*turn.waiting, turn.item)
-        before, self._made[turn.item] = self.findings.failures, None
-        with self.findings.about(turn.item), self.findings.at(self.sections[section][name].place):
-            self._made[turn.item] = make()
+        standards, stages = self._made.maps
+        made = stages if section == "stages" else standards
+        before, made[turn.item] = self.findings.failures, None
+        place = self.sections[section][name].place
+        with self.findings.about(subject_in(self.edition, turn.item)), self.findings.at(place):
+            made[turn.item] = make()
         if self.findings.failures > before:
             self._faulty.add(turn.item)
         self._unfinished = ()
 
-    def declarations_of(self, stage: str) -> set[Item]:
+    def declarations_of(self, stage: str) -> set[Subject]:
         """The instruments and weight sets that a stage uses, and the conditions if it has any."""
         used = self._built_from.get(("stages", stage), set())
-        return used | {CONDITIONS} if used else used
+        return {subject_in(self.edition, item) for item in (used | {CONDITIONS} if used else ())}
 
     def weights(self, name: str) -> WeightSet:
         weights: WeightSet = self._get("weights", name)

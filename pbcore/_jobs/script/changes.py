@@ -8,6 +8,7 @@ import attrs
 
 from pbcore._jobs.files.dotted_keys import first_name
 from pbcore._jobs.files.entries import SECTIONS, Document, Entry
+from pbcore._jobs.reading.calibrations import CALIBRATIONS
 from pbcore._jobs.reading.inputs.given import Given, is_uncertain_entry
 from pbcore._jobs.reading.inputs.references import is_reference
 from pbcore._jobs.reading.inputs.spreads import FORMS, SPREAD_KEYS
@@ -39,6 +40,7 @@ def set_key(document: Document, key: str, raw: Any, folder: Path) -> None:
     if name not in entries and rest and section in ("stages", "instruments", "weights"):
         raise UnfitError(unknown("name", name, entries, f"[{section}] has"))
     entry = entries.get(name, Entry(None, Place(key=f"{section}.{name}"), folder))
+    _check_not_dated(entry, rest)
     replaced: list[Any] = []
     if (changed := _changed(entry.raw, rest, raw, replaced)) is None:
         entries.pop(name, None)
@@ -54,6 +56,17 @@ def set_key(document: Document, key: str, raw: Any, folder: Path) -> None:
             f"is set without the uncertainty that it had; {cure}",
             MISSING_UNCERTAINTY,
         )
+
+
+def _check_not_dated(entry: Entry, path: str) -> None:
+    """One of a standard's calibrations would replace what is set here."""
+    listed = entry.raw.get(CALIBRATIONS) if isinstance(entry.raw, Mapping) else None
+    for index, raw in reversed(list(enumerate(listed if isinstance(listed, list) else ()))):
+        if isinstance(raw, Mapping) and first_name(path, raw) in raw:
+            raise UnfitError(
+                f'its calibrations state this; set it there, as "{entry.place.key}.{CALIBRATIONS}.'
+                f'{index}.{path}", where the count begins at 0'
+            )
 
 
 def _replace_column(document: Document, stage: str, key: str, raw: Any) -> None:

@@ -1,5 +1,6 @@
 """Jobs in Python. They take the same keys as a job file."""
 
+import datetime
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -144,13 +145,16 @@ class Job:
         """The result without Monte Carlo. The job needs no stage."""
         return self.evaluated(need_stages=False).result(simulate=False)
 
-    def standards(self) -> list[Standard]:
-        """Its instruments, weight sets and sensors, with their papers. It needs no stage."""
-        return self.evaluated(need_stages=False).declared_standards()
+    def standards(self, on: datetime.date | None = None) -> list[Standard]:
+        """Its instruments, weight sets and sensors, with their papers. It needs no stage.
+
+        Of a standard's `calibrations` it takes the one in force `on` that day, or else the newest.
+        """
+        return self.evaluated(need_stages=False, on=on or datetime.date.max).declared_standards()
 
     def stated_values(self) -> dict[str, StatedValue]:
         """What its named quantities, conditions, instruments and weight sets state, by key."""
-        return self.evaluated(need_stages=False).stated_values()
+        return self.evaluated(need_stages=False, on=datetime.date.max).stated_values()
 
     def form(self, stage: str | None = None, *, content: bytes | None = None) -> "Form":
         """What a stage asks of whoever takes its readings, and what it gives so far.
@@ -162,7 +166,9 @@ class Job:
 
         return read_form(self._document, self._registry, stage, content)
 
-    def evaluated(self, need_stages: bool = True, magnified: str = "") -> Run:
+    def evaluated(
+        self, need_stages: bool = True, magnified: str = "", on: datetime.date | None = None
+    ) -> Run:
         """The job read, and evaluated to first order. It is for pbcore's own use."""
         document = self._document()
         findings, has_stages = document.findings, bool(document.sections["stages"])
@@ -173,7 +179,7 @@ class Job:
                 Place(self._file.name if self._file else "", "stages"),
                 'there is nothing to run; add a stage, such as [stages.use] with task = "pressure"',
             )
-        return Run(document, self._registry, magnified)
+        return Run(document, self._registry, magnified, on=on)
 
     def _add(self, section: str, tables: Mapping[str, Any]) -> Self:
         for name, raw in tables.items():

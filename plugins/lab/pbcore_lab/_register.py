@@ -51,7 +51,7 @@ def run(options: argparse.Namespace) -> int:
             'is not in this folder; name the file of your standards, or write one: "pbcore init"',
         )
     day = options.on or datetime.date.today()
-    standards = Job(options.file or _USUAL_FILE).standards()
+    standards = Job(options.file or _USUAL_FILE).standards(on=day)
     entries = [_entry(standard, day, options.within) for standard in standards]
     if options.json:
         print(json.dumps({"on": day, "standards": entries}, default=str))

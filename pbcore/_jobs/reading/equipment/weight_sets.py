@@ -65,8 +65,6 @@ def read_weights(name: str, entry: Entry, quantities: QuantityReader, reader: Re
             'total masses needs only "density", and an uncertainty under "mass"'
         )
     entries, cells_read = _piece_entries(found.get("pieces"), mass, basis or "", reader, findings)
-    if cells_read:
-        reader.weight_cells[name] = cells_read
     pieces = _read_pieces(entries, mass, use, quantities)
     if not pieces and "pieces" in found:
         raise UnfitError("has no pieces that can be read; add them, or mend their table")
@@ -86,6 +84,8 @@ def read_weights(name: str, entry: Entry, quantities: QuantityReader, reader: Re
         *map(essence, shared.values()),
         {name: [essence(piece.mass), essence(piece.density)] for name, piece in pieces.items()},
     )
+    if cells_read:
+        reader.weight_cells[name, own] = cells_read
     return WeightSet(
         name,
         own,

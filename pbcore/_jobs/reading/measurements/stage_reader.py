@@ -100,8 +100,8 @@ def read_stage(name: str, entry: Entry, lab: Lab) -> tuple[type[Task], Stage]:
         with findings.at(entry.place / "unit"):
             unit = read_pressure_unit(None if "unit" in own else options["unit"], mode)
     dates = options["date"] if isinstance(options["date"], list) else [options["date"]]
-    sets = [device.weights.name for device in devices.values() if device.weights]
-    of_sets = {name: lab.reader.weight_cells.get(name) for name in sets}
+    sets = [(used.weights.name, used.weights.id) for used in devices.values() if used.weights]
+    of_sets = {key: lab.reader.weight_cells.get(key) for key in sets}
     every_feed = [*feeds.values(), *(f for side in sides.values() for f in side.feeds.values())]
     tables = [quantity.corrections for feed in every_feed for quantity in quantities_of(feed)]
     of_tables = [lab.quantities.maker.cells_read.get(own) for own in dict.fromkeys(tables) if own]
