@@ -43,6 +43,6 @@ def test_it_is_a_draft_until_the_plan_is_finished(open_tab, tmp_path):
     assert "[doubt: plan-unfinished]" in tab.text
     assert "DRAFT" in downloaded(tab)
     tab.save("add", {"reading": "2", "remarks": "+2 turns"})
-    assert "Certificate Complete" in tab.text
+    assert "Certificate Open doubts" in tab.text  # Nobody has confirmed the remark.
     text = downloaded(tab)
     assert ("DRAFT" in text, " +2 turns" in text) == (False, True)

@@ -66,7 +66,7 @@ def test_the_folder_runs_as_written(folder):
 @pytest.mark.parametrize("name", JOBS)
 def test_a_job_waits_for_its_readings_and_then_stays_a_draft(folder, name):
     done = cli("run", f"{name}.toml", "--monte-carlo")
-    assert (done.status, done.err.count("warning")) == (0, 1)
+    assert (done.status, done.err.count("warning") - done.err.count("PLACEHOLDER")) == (0, 1)
     assert f'has no readings yet. Fill in "{name}.xlsx"' in done.err
     assert cli("run", f"{name}.toml", "--save", "record.json").status == 2
     assert not (folder / "record.json").exists()
@@ -74,8 +74,9 @@ def test_a_job_waits_for_its_readings_and_then_stays_a_draft(folder, name):
     result = job(f"{name}.toml").run()
     assert result[name].is_draft
     assert all(standard.lapse for standard in result[name].standards)
-    others = [own.code for own in result.findings if "was due for calibration" not in own.text]
-    assert others == ["plan-unfinished"]  # It has five of the six pressures.
+    # The tables' rows are marked as placeholders, and the readings lack a planned pressure.
+    codes = {"standard-out-of-date", "remark-on-row", "plan-unfinished"}
+    assert {finding.code for finding in result.findings} == codes
 
 
 def test_the_commented_keys_are_good(folder):
