@@ -48,6 +48,7 @@ class StageRuns:
             with np.errstate(all="ignore"):  # A result that is not finite has its own message.
                 uses.review_influences(stage)
                 evaluated = first_order.evaluate(task(stage), lab.ledger, self._settings)
+                uses.review_conditions_in_use(stage)
         except ArithmeticError as error:
             message = f"cannot be calculated from these values ({error}); check them"
             raise stage.refusal(message) from None
@@ -57,8 +58,8 @@ class StageRuns:
         conditions_of_use.warn_of_other_conditions(stage)
         uses.warn_of_instruments(stage)
         self.handovers[name] = handover_of(evaluated, shelf.calibrated_by)
+        lab.ledger.chain[stage.identity] = assembly.chain_link(evaluated.task)
         names = {link.id: link.name for link in lab.ledger.chain.values()}
-        names |= {handover.id: own for own, handover in self.handovers.items()}
         lab.ledger.stated[stage.identity] = stated_inputs.of_stage(stage, names)
         return self.handovers[name]
 

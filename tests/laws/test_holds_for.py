@@ -18,6 +18,7 @@ import pbcore
 AREA, DISTORTION, EXPANSION, STEEL = 49e-6, 2e-12, 9e-6, 7900.0
 PIECES = {f"w{n}": 2.0 for n in range(8)}
 STANDARD = {"model": "reference-gauge", "terms": {"certificate": {"u": "2 ppm"}}}
+NO_MASS = {"value": "0 kg", "u": 0}
 BALANCES = ("gas-balance", "oil-balance", "floating-ball")
 
 
@@ -416,3 +417,50 @@ def test_a_zeroed_pair_gives_the_truth_anywhere(here, there):
 def test_every_task_has_a_truth():
     tried = {"pressure", "load", "cross-float", "gauge", "adjust", "drift", "compare", "zeroing"}
     assert {task.name for task in REGISTRY.all("tasks")} == {*tried, *FINDERS}
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ({}, set()),
+        ({"tare": "@stages.cal.tare", "tare_gravity": "9.81 m/s^2"}, {"counted-twice"}),
+        ({"distortion": {"value": "9 ppm/MPa", "u": "1 %"}}, {"other-conditions"}),
+        ({"tare_mass": NO_MASS}, {"other-conditions"}),
+        ({"tare_mass": NO_MASS, "tare": "@stages.cal.tare"}, set()),
+        (
+            {"tare_mass": NO_MASS, "tare": "@stages.cal.tare", "tare_gravity": "9.78 m/s^2"},
+            {"other-conditions"},
+        ),
+    ],
+)
+def test_a_changed_calibration_gives_the_truth_or_a_doubt(keys, expected):
+    built = calibrated(Room(), "gas-balance", "delta-p", unweighed=0.3)
+    result = used(built.instrument("b", based_on="@stages.cal", **keys), Room(), "b", 4)
+    assert codes(result) == expected
+    assert is_true(result, Room().pressure(4, unweighed=0.3)) != bool(expected)
+
+
+def test_an_area_that_a_script_has_converted_says_so():
+    found = calibrated(Room(), "gas-balance", reference=23.0).run()["cal"].results
+    converted = found["area"] * (1 - 3 * EXPANSION)
+    for area, count in ((converted, 1), (converted.holding_for(temperature=293.15), 0)):
+        built = with_balance(job(), "gas-balance", area=area, distortion=found["distortion"])
+        result = used(built, Room(), "tester", 4)
+        assert is_true(result, Room().pressure(4, 23.0))
+        assert ["holding_for(temperature=293.15)" in text for text in result.warnings] == [
+            True
+        ] * count
+
+
+def test_a_tare_is_adjusted_once_and_its_mass_drifts_as_an_offset():
+    built = calibrated(Room(), "gas-balance", "delta-p", unweighed=0.3)
+    assert built.run()["cal"].results["tare_mass"].holds_for.kind == "offset"
+    points = [{"quantity": key, "value": f"@stages.cal.{key}"} for key in ("tare", "tare_mass")]
+    with pytest.raises(pbcore.InputError, match="adjust only one"):
+        built.stage("best", task="adjust", points=points).run()
+
+
+def test_a_vacuum_is_nearer_in_thin_air():
+    built = Room(air=0.83).job().instrument("low", mode="gauge", **STANDARD)
+    result = built.stage("use", task="pressure", instrument="low", reading="-90 kPa").run()
+    assert codes(result) == {"below-a-vacuum"}

@@ -65,7 +65,8 @@ def _from_format_1(record: dict[str, Any]) -> None:
                 instrument["weights"]["papers"] = attrs.asdict(Papers())
             temperature = instrument["inputs"].get("reference_temperature")
             if temperature and "area" in stage["results"]:
-                stage["results"]["area"]["holds_for"] = temperature_text(temperature["value"])
+                for area in (stage["results"]["area"], instrument["inputs"].get("area", {})):
+                    area["holds_for"] = temperature_text(temperature["value"])
 
 
 def _respell_mass_per_area(item: Any) -> None:

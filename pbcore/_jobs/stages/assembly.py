@@ -12,6 +12,7 @@ from pbcore._jobs.stages.omissions import with_omissions
 from pbcore._jobs.stages.result_tables import Column, Table
 from pbcore._jobs.stages.results import StageResult
 from pbcore._jobs.stages.stage import Stage
+from pbcore._jobs.stages.task import Task
 from pbcore._jobs.stages.titles import input_titles
 from pbcore._jobs.stages.uses import earlier_stages
 from pbcore._kernel.budgets.estimate import Estimate
@@ -164,20 +165,17 @@ def _is_ambient(side: Side | None, key: str) -> bool:
     return key in (*keys, "air.pressure")
 
 
-def chain_link(stage: Stage, result: StageResult) -> ChainLink:
-    name, relative = "", None
-    if headline := result.headline:
-        name, relative = (
-            headline[0],
-            headline[1].U_reported / abs(headline[1].value) if headline[1].value else None,
-        )
+def chain_link(task: Task) -> ChainLink:
+    """A stage's place in the chain, which is known before its result is."""
+    stage = task.stage
     instruments = tuple(side.name for side in stage.sides.values())
-    return ChainLink(
-        stage.identity,
-        stage.name,
-        result.task,
-        tuple(earlier_stages(stage)),
-        instruments,
-        name,
-        relative,
-    )
+    uses = tuple(earlier_stages(stage))
+    return ChainLink(stage.identity, stage.name, task.name, uses, instruments, "", None)
+
+
+def with_headline(link: ChainLink, result: StageResult) -> ChainLink:
+    if not (headline := result.headline):
+        return link
+    name, estimate = headline
+    relative = estimate.U_reported / abs(estimate.value) if estimate.value else None
+    return attrs.evolve(link, quantity=name, relative_U=relative)

@@ -24,9 +24,10 @@ class Chain:
 
     def add(self, task: Task, result: StageResult, days: Sequence[datetime.date]) -> None:
         """Link one of the job's stages, with the standards that it uses on these days."""
-        stage = task.stage
         used = standards.used_standards(task, result, self.links, days)
-        link = attrs.evolve(assembly.chain_link(stage, result), standards=used)
+        link = attrs.evolve(
+            assembly.with_headline(assembly.chain_link(task), result), standards=used
+        )
         self.links[link.id] = link
         self._own.append(link.id)
 

@@ -11,7 +11,9 @@ from pbcore._kernel.instruments.device import BY_BAROMETER, Device, instrument_k
 from pbcore._kernel.instruments.side import Side
 from pbcore._kernel.points.feeds import Missing, Reading, quantities_of
 from pbcore._kernel.quantities.holds_for import HoldsFor, temperature_text
+from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.quantity import Quantity
+from pbcore._kernel.quantities.traceability import up_the_chain
 
 MODE_CHANGE = "mode_change"
 _ABSOLUTE = ("absolute", BY_BAROMETER)
@@ -29,7 +31,7 @@ def mode_change(found_in: str) -> str:
 
 def warn_of_other_conditions(stage: Stage) -> None:
     for side in stage.all_sides:
-        for key, message in (*_of_area(side), *_of_weighed(side, stage)):
+        for key, message in (*_of_area(side, stage.context.ledger), *_of_weighed(side, stage)):
             stage.findings.warn(side.device.place / key, message, OTHER_CONDITIONS)
         for key, message in _of_pressures(side):
             stage.warn(message, key, code=OTHER_CONDITIONS)
@@ -73,20 +75,45 @@ def _feels(result: Quantity, gravity: float, stage: Stage) -> bool:
     return abs((result.value or 0.0) * (gravity / result.holds_for.gravity - 1)) > _SLIGHT * u
 
 
-def _of_area(side: Side) -> Iterator[tuple[str, str]]:
+def _of_area(side: Side, ledger: Ledger) -> Iterator[tuple[str, str]]:
     device = side.device
     area = device.quantities.get("area")
     if area is None:
         return
     holds, temperature = area.holds_for, device.quantities.get("reference_temperature")
     if temperature and temperature.value and not holds.is_for_temperature(temperature.value):
+        cure = "write that temperature here" if holds.temperature else "convert it to this one"
+        if not area.place.file:
+            converted = f"area.holding_for(temperature={temperature.value:.6g})"
+            cure += f". If the script has converted it, say so with {converted}"
         yield (
             "reference_temperature",
             f"is {temperature_text(temperature.value)}, but the area was calibrated for "
-            f"{holds.reference}; write that temperature here",
+            f"{holds.reference}; {cure}",
         )
-    if not side.role.under_test and not _came_with(area, device):
+    if side.role.under_test:
+        return
+    if not _came_with(area, device):
         yield from _of_lone_area(holds, device)
+    if absent := [key for key in holds.found_with if not _is_partner(key, area, device, ledger)]:
+        yield (
+            "area",
+            f"was found together with its {' and '.join(absent)}, and is wrong without; take that "
+            'from the same stage too, or the whole instrument with based_on = "@stages.NAME"',
+        )
+
+
+def _is_partner(key: str, area: Quantity, device: Device, ledger: Ledger) -> bool:
+    """Whether an input comes from the area's stage, or from one before or after that."""
+
+    def behind(quantity: Quantity) -> set[str]:
+        return {
+            *quantity.stages,
+            *(link.id for link in up_the_chain(quantity.stages, ledger.chain)),
+        }
+
+    inputs = filter(None, map(device.quantities.get, (key, f"{key}_mass")))
+    return any({*area.stages} & behind(each) or {*each.stages} & behind(area) for each in inputs)
 
 
 def _came_with(result: Quantity, device: Device) -> bool:
@@ -104,12 +131,6 @@ def _of_lone_area(holds: HoldsFor, device: Device) -> Iterator[tuple[str, str]]:
             f"was found in a {holds.medium}, and this balance works with a {device.model.phase}; "
             "find the area in that medium",
         )
-    if absent := [key for key in holds.found_with if key not in device.quantities]:
-        yield (
-            "area",
-            f"holds for zero pressure, and was found together with {' and '.join(absent)}; take "
-            'that from the same stage too, or the whole instrument with based_on = "@stages.NAME"',
-        )
 
 
 def _of_weighed(side: Side, stage: Stage) -> Iterator[tuple[str, str]]:
@@ -121,8 +142,9 @@ def _of_weighed(side: Side, stage: Stage) -> Iterator[tuple[str, str]]:
     gravity = float(np.mean(stage.unheard.number(feed)))
     for key, quantity in weighed.items():
         holds, may_state = quantity.holds_for, instrument_keys(side.model)
-        if f"{key}_gravity" not in quantities and _feels(quantity, gravity, stage):
-            stated = f'add {key}_gravity = "{holds.gravity:.7g} m/s^2"'
+        taken_for = quantities.get(f"{key}_gravity")
+        if _feels(quantity, (taken_for and taken_for.value) or gravity, stage):
+            stated = f'write {key}_gravity = "{holds.gravity:.7g} m/s^2"'
             cure = stated if f"{key}_gravity" in may_state else "find it again here"
             yield key, f"was found at another gravity; {cure}"
         is_unstated = f"{key}_air_density" in may_state.keys() - quantities.keys()

@@ -24,6 +24,7 @@ from pbcore._kernel.numbers.gradient import Gradient
 from pbcore._kernel.points.arithmetic import Gradients, Uncertain
 from pbcore._kernel.points.feeds import Reading
 from pbcore._kernel.points.point import Index, Numbers
+from pbcore._kernel.quantities.holds_for import HoldsFor
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.sources import Usage
 
@@ -112,11 +113,20 @@ def _with_budgets(
             ledger,
             usages,
             settings,
-            holds_for=conditions.of(name, unit),
+            holds_for=_in_row(conditions.of(name, unit), path, found),
             link=link_name(stage.identity, path),
             stages=(stage.identity,),
         )
     return Evaluated(task, estimates, {}, outputs.rows)
+
+
+def _in_row(conditions: HoldsFor, path: Path, found: Mapping[Path, Number]) -> HoldsFor:
+    """An area in a row is that at the row's pressure, so it needs no distortion beside it."""
+    if path[0] == "results" or not conditions.found_with:
+        return conditions
+    at = found.get((*path[:3], "pressure"))
+    pressures = conditions.pressures if at is None else (float(nominal(at)),) * 2
+    return attrs.evolve(conditions, pressures=pressures, found_with=())
 
 
 def _first_order(task: Task, indices: Sequence[Index], ledger: Ledger) -> tuple[Numbers, Outputs]:

@@ -11,7 +11,7 @@ from pbcore._kernel.points.feeds import Missing, quantities_of
 from pbcore._kernel.quantities.holds_for import ANY, HoldsFor
 
 _PRESSURES = ("pressure", "generated", "reference")
-_OFFSETS = ("error", "difference", "correction", "deviation", "tare")
+_OFFSETS = ("error", "difference", "correction", "deviation", "tare_mass")
 _AREAS_PARTNERS = ("distortion", "distortion2")
 
 
@@ -41,7 +41,7 @@ class OutputConditions:
             return self._of_tare()
         if unit == "Pa" and name in _PRESSURES and self._measuring:
             return HoldsFor(mode=self._measuring.mode, kind="factor")
-        return HoldsFor(kind="offset") if unit == "Pa" and name in _OFFSETS else ANY
+        return HoldsFor(kind="offset") if name in _OFFSETS else ANY
 
     def _of_piston(self, device: Device, name: str) -> HoldsFor:
         low, high = (self._calibrated.get(f"range.{end}") for end in ("low", "high"))
@@ -58,7 +58,11 @@ class OutputConditions:
             conditions,
             temperature=temperature.value if temperature else None,
             kind="factor",
-            found_with=tuple(key for key in _AREAS_PARTNERS if self._calibrated.get(key)),
+            found_with=tuple(
+                key
+                for key in (*_AREAS_PARTNERS, "tare")
+                if self._calibrated.get(key) or self._calibrated.get(f"{key}_mass")
+            ),
         )
 
     @functools.cached_property

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from pbcore._kernel.codes import BELOW_A_VACUUM, NO_EFFECT, OUTSIDE_CALIBRATED_RANGE
+from pbcore._kernel.influences.air_and_gravity import ImpliedPressure
 from pbcore._kernel.instruments.instrument import Caution
 from pbcore._kernel.instruments.side import Side
 from pbcore._kernel.points.feeds import Reading
@@ -14,6 +15,8 @@ from pbcore._kernel.points.point import Point
 from pbcore._kernel.quantities.quantity import Quantity
 
 _HIGHEST_ATMOSPHERE = 110e3
+_WEATHER = 1.05
+"""A pressure that is implied by the air's density is not wrong by more than this factor."""
 _ZERO_ERROR = 1e-3
 """The part of a stage's highest pressure by which a reading of a vacuum may lie below it."""
 
@@ -24,7 +27,7 @@ def cautions_of(side: Side, whole: Point, pressures: np.ndarray) -> Iterator[Cau
     cautions = list(side.model.review(x, own_pressures))
     if not side.role.under_test:
         cautions += _of_ranges(side, whole, own_pressures)
-        cautions += _of_vacuum(side, own_pressures)
+        cautions += _of_vacuum(side, whole, own_pressures)
     for caution in cautions:
         where = np.broadcast_to(caution.where, len(side.vented))
         yield attrs.evolve(caution, where=where & ~side.vented)
@@ -60,12 +63,14 @@ def _has_own_range(side: Side, area: Quantity) -> bool:
     return side.device.calibration in area.stages and "range.high" in side.device.quantities
 
 
-def _of_vacuum(side: Side, pressures: np.ndarray) -> Iterator[Caution]:
+def _of_vacuum(side: Side, whole: Point, pressures: np.ndarray) -> Iterator[Caution]:
     """A difference of two pressures may have any sign."""
     mode, barometer = side.device.model_mode, side.feeds["air_pressure"]
     if side.parts or mode not in ("absolute", "gauge", "negative-gauge"):
         return
     ambient = barometer.values if isinstance(barometer, Reading) else _HIGHEST_ATMOSPHERE
+    if isinstance(barometer, ImpliedPressure) and barometer.density and mode != "absolute":
+        ambient = _WEATHER * barometer.number(whole) if pressures.min() < 0 else ambient
     vacuum = 0.0 if mode == "absolute" else -ambient
     yield Caution(
         pressures < vacuum - _ZERO_ERROR * np.max(abs(pressures)),

@@ -1,5 +1,7 @@
 """What a stage rests on, and what it was given but did not use."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from pbcore._jobs.stages.shared_pieces import warn_of_shared_pieces
@@ -15,7 +17,7 @@ from pbcore._kernel.instruments.side import Side
 from pbcore._kernel.instruments.weights import LoadFeed, WeightSet
 from pbcore._kernel.mistakes import listed
 from pbcore._kernel.points.feeds import Missing, Reading, quantities_of, within
-from pbcore._kernel.points.point import Point
+from pbcore._kernel.points.point import Feed, Point
 from pbcore._kernel.points.values import Values, attribute_name
 from pbcore._kernel.quantities.quantity import Quantity
 
@@ -62,8 +64,23 @@ def warn_of_idle_keys(task: Task) -> None:
 
 def review_influences(stage: Stage) -> None:
     """Pass on the warnings of the influence models, and refuse a value that is not plausible."""
+    later = () if stage.sides else _condition_feeds(stage)
+    _review_each(stage, (feed for _, feed in stage.all_feeds() if feed not in later))
+
+
+def review_conditions_in_use(stage: Stage) -> None:
+    """A stage without instruments seldom needs the room, and only its evaluation tells."""
+    if not stage.sides:
+        _review_each(stage, (f for f in _condition_feeds(stage) if f in stage.context.asked))
+
+
+def _condition_feeds(stage: Stage) -> list[Feed]:
+    return [stage.feeds[key] for key in _CONDITIONS if key in stage.feeds]
+
+
+def _review_each(stage: Stage, feeds: Iterable[Feed]) -> None:
     point = stage.unheard
-    for feed in dict.fromkeys(feed for _, feed in stage.all_feeds()):
+    for feed in dict.fromkeys(feeds):
         if isinstance(feed, Modelled) and not any(
             isinstance(own, Missing) and own.stated for own in within(feed)
         ):

@@ -170,6 +170,11 @@ class Estimate(Displayed):
             monte_carlo=None,
         )
 
+    def holding_for(self, **conditions: Any) -> "Estimate":
+        """The same estimate, once a script has converted it to other conditions, in SI units."""
+        changed: dict[str, Any] = {"words": ""} | conditions
+        return attrs.evolve(self, holds_for=attrs.evolve(self.holds_for, **changed))
+
     def in_si(self) -> "Estimate":
         unit = parse_unit(self.unit)
         return self if is_si(unit) else self.to(si_name(unit.dimension))

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from pbcore._kernel.codes import ASSUMED_CONDITION, IMPLAUSIBLE_VALUE, NO_EFFECT
+from pbcore._kernel.codes import ASSUMED_CONDITION, COUNTED_TWICE, IMPLAUSIBLE_VALUE, NO_EFFECT
 from pbcore._kernel.instruments import balance_keys
 from pbcore._kernel.instruments.balance_equation import EquationTerms, balance_equation
 from pbcore._kernel.instruments.declarations import Declaration
@@ -161,6 +161,12 @@ class Balance(PistonInstrument):
             "the tare is taken to have been found in a vacuum; state tare_air_density, which is "
             '"0 kg/m^3" if it was',
             code=ASSUMED_CONDITION,
+        )
+        yield Caution(
+            x.has("tare_mass") and not (is_zero(x.tare) or is_zero(x.tare_mass)),
+            "tare and tare_mass are added together, though each stands for the whole unweighed "
+            'part; keep one, and set the other as in tare_mass = { value = "0 kg", u = 0 }',
+            code=COUNTED_TWICE,
         )
         yield from self.review_fluid(x, pressure)
 

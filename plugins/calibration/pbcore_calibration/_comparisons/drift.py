@@ -85,7 +85,8 @@ class DriftTask(Task):
     def _stability_text(self, shown: str) -> str:
         if self._is_factor:
             return amount(self._stability, "1", shown="ppm")
-        return f"{amount(self._stability, self._unit, shown=shown)}, as an offset"
+        text = f"{amount(self._stability, self._unit, shown=shown)}, as an offset"
+        return text if "stability" in self.stage.terms else f"{text}. Only one in Pa is a term"
 
     def _change_since_last(self) -> tuple[float, float]:
         """The u of the change from the last calibration to `at`, and its degrees of freedom.

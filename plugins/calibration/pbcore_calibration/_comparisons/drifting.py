@@ -22,8 +22,10 @@ CODES = (OFFSET_OR_FACTOR, LONG_EXTRAPOLATION)
 
 _NEVER_FACTORS = ("K", "1/K", "1/Pa", "1/Pa^2")
 _DEVIATIONS = ("ppm", "ppb", "%")
-_STEADY, _UNSTEADY = 1e-4, 1e-2
-"""A standard's area, mass or pressure changes by less than the first part; never by the second."""
+_STEADY = {"Pa": 1e-4, "kg": 1e-4}
+"""A weight, or the pressure of a load, changes by less than this part. An offset may do so too."""
+_UNSTEADY = 1e-2
+"""No factor changes by this part."""
 _LEAST_GENERATED = 1e3
 
 
@@ -36,13 +38,11 @@ def is_factor(stage: Stage, conditions: HoldsFor, value: float, change: float) -
         return kind == "factor"
     if unit in _NEVER_FACTORS or shown in _DEVIATIONS or change >= _UNSTEADY * abs(value):
         return False
-    if unit != "Pa":
-        return True
-    is_large = abs(value) >= _LEAST_GENERATED
-    if not (is_large and change < _STEADY * abs(value)):
+    is_large = unit != "Pa" or abs(value) >= _LEAST_GENERATED
+    if not is_large or change >= _STEADY.get(unit, _UNSTEADY) * abs(value):
         stage.warn(
-            f"is taken as {'a pressure that a load generates' if is_large else 'an offset'}; add "
-            'kind = "factor" for a load\'s pressure, or kind = "offset" for an error or a zero',
+            f'is taken as {"a factor" if is_large else "an offset"}; add kind = "factor" if the '
+            'pressure is proportional to it, or kind = "offset" for an error, a zero or a tare',
             "value",
             code=OFFSET_OR_FACTOR,
         )

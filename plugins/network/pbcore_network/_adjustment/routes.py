@@ -23,6 +23,7 @@ class Route:
 def read_routes(stage: Stage) -> list[Route]:
     cells = stage.cells("value")
     _check_ratios(stage, cells)
+    _check_tares(stage, cells)
     labs = stage.option("lab") or [""] * len(cells)
     labels = [lab.strip() or _origin(cell) for lab, cell in zip(labs, cells, strict=True)]
     left_out = _left_out(stage, labels, cells)
@@ -56,6 +57,17 @@ def _check_ratios(stage: Stage, cells: Sequence[Cell]) -> None:
             f"the unit out of both, and read the results in {shown}",
             "value",
             in_doubt,
+        )
+
+
+def _check_tares(stage: Stage, cells: Sequence[Cell]) -> None:
+    """A fit would take the ratio of the two for a further measurement of the area."""
+    links = {cell.link for cell in cells if cell.link}
+    if twice := [index for index, cell in enumerate(cells) if f"{cell.link}_mass" in links]:
+        raise stage.refusal(
+            "is one result with its tare_mass, in another unit; adjust only one of the two",
+            "value",
+            twice,
         )
 
 
