@@ -30,7 +30,7 @@ from pbcore._kernel.instruments.instrument import Instrument
 from pbcore._kernel.mistakes import InputError
 from pbcore._kernel.quantities.influence_quantity import InfluenceQuantity
 from pbcore._kernel.quantities.papers import Papers, Standard
-from pbcore._kernel.quantities.stated import StatedValue
+from pbcore._kernel.quantities.stated import Probe, StatedValue
 from pbcore._kernel.quantities.traceability import ChainLink
 from pbcore._outputs import printing as _display  # noqa: F401 - It registers how results print.
 from pbcore._outputs import text_report as _text_report
@@ -68,6 +68,7 @@ __all__ = [
     "Joined",
     "MonteCarlo",
     "Papers",
+    "Probe",
     "Record",
     "RecordedResult",
     "RecordedWork",

@@ -1,5 +1,6 @@
 """A job's stages as each is evaluated to first order, and their results."""
 
+import functools
 from collections.abc import Mapping
 
 import attrs
@@ -16,6 +17,7 @@ from pbcore._jobs.stages.cmc import Cmc, as_reported, cmc_of, has_pressures, wit
 from pbcore._jobs.stages.handing_over import handover_of
 from pbcore._jobs.stages.handover import Handover
 from pbcore._jobs.stages.results import SetAside, StageResult
+from pbcore._jobs.stages.sensitivities import sensitivities_of
 from pbcore._jobs.stages.set_aside import set_aside
 from pbcore._jobs.stages.settling import Settlement
 from pbcore._jobs.stages.stage import Stage
@@ -57,7 +59,10 @@ class StageRuns:
         conditions_of_use.warn_of_unlike_results(stage, evaluated.task.supersedes)
         conditions_of_use.warn_of_other_conditions(stage)
         uses.warn_of_instruments(stage)
-        self.handovers[name] = handover_of(evaluated, shelf.calibrated_by)
+        self.handovers[name] = attrs.evolve(
+            handover_of(evaluated, shelf.calibrated_by),
+            sensitivities=functools.partial(sensitivities_of, evaluated.task),
+        )
         lab.ledger.chain[stage.identity] = assembly.chain_link(evaluated.task)
         names = {link.id: link.name for link in lab.ledger.chain.values()}
         lab.ledger.stated[stage.identity] = stated_inputs.of_stage(stage, names)

@@ -1,6 +1,7 @@
 """A result as a record."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -62,12 +63,26 @@ def record_body(result: Result) -> dict[str, Any]:
             for link in result.chain
             if link.id in ledger.stated
         },
+        "sensitivities": _sensitivities(result, stages),
         "inputs": {own: encoder.source(source) for own, source in encoder.sources.items()},
         "rows": {group: attrs.asdict(ledger.usages[group]) for group in rows},
         "correlations": [
             [*pair, r] for pair, r in ledger.correlations.items() if pair[0] in encoder.sources
         ],
     }
+
+
+def _sensitivities(result: Result, stages: dict[str, Any]) -> dict[str, Any]:
+    """Of an earlier stage, only the results that these stages or their instruments use are kept."""
+    fresh = {made.id: made.sensitivities for made in result.handovers.values()}
+    needed, kept = set(re.findall('"link": "([^"]*)"', json.dumps(stages))), {}
+    for link in reversed(result.chain):
+        work_out = fresh.get(link.id)
+        if found := work_out() if work_out else result.ledger.sensitivities.get(link.id):
+            slopes = {output: own for output, own in found["slopes"].items() if output in needed}
+            needed.update(*slopes.values())
+            kept[link.id] = found | {"slopes": slopes}
+    return kept
 
 
 def sealed(record: dict[str, Any], identities: Identities) -> bytes:

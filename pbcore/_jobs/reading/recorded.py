@@ -66,6 +66,7 @@ class Records:
                 ledger.sources[own] = source
         ledger.term_dates |= record.ledger.term_dates
         ledger.stated |= record.ledger.stated
+        ledger.sensitivities |= record.ledger.sensitivities
         ledger.recorded_occasions |= record.ledger.recorded_occasions
         ledger.usages = record.ledger.usages | ledger.usages
         for (first, second), r in record.ledger.correlations.items():

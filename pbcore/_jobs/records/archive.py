@@ -11,13 +11,19 @@ import attrs
 from pbcore._jobs.files.reader import Reader
 from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.records.attachments import RecordReader, unwrapped
-from pbcore._jobs.records.fields import decode_stated, number, typed
+from pbcore._jobs.records.fields import (
+    decode_probe,
+    decode_sensitivities,
+    decode_stated,
+    number,
+    typed,
+)
 from pbcore._jobs.records.unsealing import as_damage, unsealed
 from pbcore._jobs.stages.verdict import Verdict
 from pbcore._kernel import limits
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import InputError, Place, UnfitError
-from pbcore._kernel.quantities.stated import StatedError, StatedValue
+from pbcore._kernel.quantities.stated import Probe, StatedError, StatedValue
 from pbcore._kernel.units.parsing import parse_unit
 
 
@@ -39,6 +45,9 @@ class RecordedWork:
     `stated` has the values that it and the stages behind it rest on. It is `complete` unless one
     of them was saved in format 1, which has only `Record.budget_rows`. Its `identity` is the same
     in every file that holds it.
+
+    `probes` are the single weights and corrections that it rests on. It has none unless it and each
+    stage behind it were saved with their sensitivities to them, which began with format 3.
     """
 
     task: str
@@ -48,6 +57,29 @@ class RecordedWork:
     stated: Sequence[StatedValue] = attrs.field(repr=False)
     complete: bool
     identity: str = attrs.field(repr=False)
+    _links: Mapping[str, str] = attrs.field(factory=dict, repr=False)
+    _probes: Mapping[str, Sequence[Probe]] = attrs.field(factory=dict, repr=False)
+    _slopes: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict, repr=False)
+
+    @property
+    def probes(self) -> list[Probe]:
+        return list(dict.fromkeys(probe for each in self._probes.values() for probe in each))
+
+    def shifts(self, steps: Mapping[Probe, float]) -> dict[str, float]:
+        """How far each of its results moves if these probes move by these steps."""
+        moved = {
+            f"{stage}{count}": steps.get(probe, 0.0)
+            for stage, probes in self._probes.items()
+            for count, probe in enumerate(probes)
+        }
+        for link, slopes in self._slopes.items():  # An earlier stage's results come first.
+            stage = link.partition("/")[0]
+            causes = (stage + name if name.isdigit() else name for name in slopes)
+            moved[link] = sum(
+                slope * moved.get(cause, 0.0)
+                for cause, slope in zip(causes, slopes.values(), strict=True)
+            )
+        return {path: moved.get(self._links.get(path, ""), 0.0) for path in self.results}
 
 
 @frozen
@@ -85,6 +117,7 @@ def _certificate_readers() -> list[RecordReader]:
 def _record(data: Mapping[str, Any]) -> Record:
     stated = decode_stated(data["stated"])
     uses = {link["id"]: link["uses"] for link in data["chain"]}
+    sensitivities = decode_sensitivities(data)
     stages = {}
     for name, stage in data["stages"].items():
         behind = _up_the_chain(stage["id"], uses)
@@ -92,6 +125,8 @@ def _record(data: Mapping[str, Any]) -> Record:
         for index, point in enumerate(stage["points"]):
             outputs |= {f"points.{index}.{key}": output for key, output in point.items()}
         outputs |= {f"tables.{path}": output for path, output in stage["judged"].items()}
+        is_probed = all(own in sensitivities for own in behind)
+        probed = {own: sensitivities[own] for own in uses if is_probed and own in behind}
         stages[name] = RecordedWork(
             typed(stage["task"], str),
             typed(stage["date"] or "", str),
@@ -100,6 +135,11 @@ def _record(data: Mapping[str, Any]) -> Record:
             [value for own in behind for value in stated.get(own, ())],
             complete=all(own in stated for own in behind),
             identity=typed(stage["id"], str),
+            links={path: output.get("link", "") for path, output in outputs.items()},
+            probes={
+                own: [decode_probe(*p) for p in each["probes"]] for own, each in probed.items()
+            },
+            slopes={link: s for each in probed.values() for link, s in each["slopes"].items()},
         )
     particulars = {key: typed(text, str) for key, text in data["certificate"].items()}
     return Record(data["format"], typed(data["title"], str), particulars, stages, _rows(data))

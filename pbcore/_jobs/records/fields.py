@@ -12,7 +12,7 @@ from pbcore._kernel.quantities.papers import SECTIONS, Papers, Standard
 from pbcore._kernel.quantities.piecewise import Piecewise, Stretch
 from pbcore._kernel.quantities.quantity import Corrections
 from pbcore._kernel.quantities.sources import HALF_WIDTHS, Source
-from pbcore._kernel.quantities.stated import StatedError, StatedValue
+from pbcore._kernel.quantities.stated import Probe, StatedError, StatedValue
 from pbcore._kernel.units.parsing import parse_unit
 
 _T = TypeVar("_T")
@@ -113,6 +113,22 @@ def decode_corrections(data: Mapping[str, Any]) -> Corrections:
 
 def decode_stated(data: Mapping[str, Any]) -> dict[str, list[StatedValue]]:
     return {stage: [_stated(value) for value in values] for stage, values in data.items()}
+
+
+def decode_sensitivities(record: Mapping[str, Any]) -> dict[str, Any]:
+    """By stage. They are checked, and stay as the record holds them."""
+    found = typed(record.get("sensitivities", {}), dict)
+    for stage in found.values():
+        for probe in stage["probes"]:
+            decode_probe(*probe)
+        number(sum(sum(slopes.values(), 0.0) for slopes in stage["slopes"].values()))
+    return found
+
+
+def decode_probe(key: str, value: float, unit: str, source: str, u: float, reading: Any) -> Probe:
+    parse_unit(typed(unit, str))
+    at = None if reading is None else number(reading)
+    return Probe(typed(key, str), number(value), unit, typed(source, str), number(u), at)
 
 
 def _stated(data: Mapping[str, Any]) -> StatedValue:

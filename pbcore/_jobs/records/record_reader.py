@@ -12,6 +12,7 @@ from pbcore._jobs.records.attachments import DRAFT
 from pbcore._jobs.records.decoding import Decoder
 from pbcore._jobs.records.fields import (
     decode_finding,
+    decode_sensitivities,
     decode_source,
     decode_standard,
     decode_stated,
@@ -96,6 +97,7 @@ def _ledger(data: Mapping[str, Any]) -> Ledger:
     for first, second, r in data["correlations"]:
         ledger.correlations[ledger.sources[first].id, ledger.sources[second].id] = number(r)
     ledger.stated = decode_stated(data["stated"])
+    ledger.sensitivities = decode_sensitivities(data)
     for stage in data["stages"].values():
         ledger.term_dates[stage["id"]] = {
             ledger.sources[source].id: set(map(datetime.date.fromisoformat, dates))

@@ -1,6 +1,7 @@
 """What a stage hands on to later ones, whether it ran just now or was recorded."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import attrs
 
@@ -14,6 +15,7 @@ class Handover:
     """`point(index, name)` gives one point's result, if there is such a one.
 
     `improved` has the instruments of earlier stages that take this one's results, by such a result.
+    `sensitivities` works out those of a stage that ran just now, for its record.
     """
 
     id: str
@@ -22,6 +24,7 @@ class Handover:
     point: Callable[[int, str], Quantity | None]
     device: Callable[[], Device] | None
     improved: Mapping[str, Callable[[], Device]] = attrs.Factory(dict)
+    sensitivities: Callable[[], Any] | None = None
 
     @property
     def names(self) -> list[str]:

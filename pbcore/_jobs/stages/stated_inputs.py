@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 
 import attrs
+import numpy as np
 
 from pbcore._jobs.stages.stage import Stage
 from pbcore._kernel.instruments.device import Device
@@ -25,11 +26,15 @@ def of_stage(stage: Stage, names: Mapping[str, str]) -> list[StatedValue]:
 
 
 def of_declaration(key: str, quantity: Quantity) -> Iterator[StatedValue]:
-    """A table of corrections is no single number, so it counts as words."""
+    """A table of corrections is no single number, so it has words and rows."""
     yield StatedValue.of(key, quantity)
     if quantity.corrections:
         table = f"{key.removesuffix('.corrections')}.corrections"
-        yield StatedValue(table, words=identity(repr(quantity.corrections.curve)))
+        readings, corrections = quantity.corrections.rows()
+        error = next(error for error in quantity.errors if error.source.input == table)
+        rows = np.transpose([readings, corrections, error.at(readings + corrections)]).tolist()
+        words = identity(repr(quantity.corrections.curve))
+        yield StatedValue(table, unit=quantity.si_unit, words=words, rows=tuple(map(tuple, rows)))
 
 
 def of_weights(weights: WeightSet) -> Iterator[StatedValue]:

@@ -106,6 +106,7 @@ class _Stack:
     density: Feed
     masses: np.ndarray
     errors: Mapping[Source, np.ndarray]
+    pieces: Sequence[tuple[str, Quantity]]
 
 
 class LoadFeed:
@@ -159,7 +160,8 @@ class LoadFeed:
                 if (u := errors.get(error.source)) is None:
                     u = errors[error.source] = np.zeros(len(self.loads))
                 u[loaded] += error.at(mass.value)
-        return _Stack(self.density if density is None else Reading(density), masses, errors)
+        feed = self.density if density is None else Reading(density)
+        return _Stack(feed, masses, errors, pieces)
 
     def number(self, point: Point) -> Load:
         arithmetic = point.arithmetic
@@ -177,6 +179,11 @@ class LoadFeed:
                 errors = [(source, pick(u)) for source, u in stack.errors.items()]
                 errors = [(self._dated(source, point), u) for source, u in errors if not is_zero(u)]
                 mass = arithmetic.combine(stated, errors) if errors else stated
+            elif arithmetic.is_probing and not self._weighed:
+                load = self.loads[int(which)]
+                for name, piece in (pair for pair in stack.pieces if pair[0] in load):
+                    key = f"weights.{self.weights.name}.pieces.{name}"
+                    mass = arithmetic.probed(mass, piece, piece.value, key)
             if self._weighed and stack.density is self.density:
                 mass = mass + (point.number(self._weighed) - stated)
             if not is_zero(mass):

@@ -6,6 +6,7 @@ from pbcore._kernel.numbers import uncertain
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.numbers.gradient import Gradient
 from pbcore._kernel.quantities.ledger import Ledger
+from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.quantities.sources import Source
 
 Parts = Sequence[tuple[Source, Number]]
@@ -17,8 +18,13 @@ class Arithmetic:
 
     has_errors = False
     keeps_usages = False
+    is_probing = False
 
     def combine(self, value: Number, parts: Parts) -> Number:
+        return value
+
+    def probed(self, value: Number, quantity: Quantity, scale: Number, piece: str = "") -> Number:
+        """Where it `is_probing`: `value` with a slope for the quantity, or for that `piece`."""
         return value
 
     def earlier_result(self, link: str) -> Number | None:

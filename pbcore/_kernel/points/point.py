@@ -151,7 +151,7 @@ class Point:
         """
         arithmetic = self.arithmetic
         if not (arithmetic.has_errors and quantity.errors):
-            return value
+            return arithmetic.probed(value, quantity, scale) if arithmetic.is_probing else value
         if quantity.link and (result := arithmetic.earlier_result(quantity.link)) is not None:
             return result + (value - quantity.value)
         parts = []

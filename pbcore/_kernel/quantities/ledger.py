@@ -5,6 +5,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -25,6 +26,7 @@ class Ledger:
     says neither `per_point` nor `per_occasion`. `recorded_occasions` has each source that a record
     holds as a lasting one, with the occasion of its stage. `stated` has, for each stage, the values
     that it rests on. `chain` has every stage that is known, by its identity.
+    `sensitivities` has those of each recorded stage, as its record holds them.
     """
 
     sources: dict[str, Source] = attrs.Factory(dict)
@@ -34,6 +36,7 @@ class Ledger:
     term_dates: dict[str, dict[str, set[datetime.date]]] = attrs.Factory(dict)
     recorded_occasions: set[tuple[str, str]] = attrs.Factory(set)
     stated: dict[str, list[StatedValue]] = attrs.Factory(dict)
+    sensitivities: dict[str, Any] = attrs.Factory(dict)
     chain: dict[str, ChainLink] = attrs.Factory(dict)
 
     def on_occasion(self, source: Source, occasion: str) -> Source:

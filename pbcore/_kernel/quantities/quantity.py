@@ -1,6 +1,7 @@
 """A checked quantity: its value in SI units, and the sources of its error."""
 
 import attrs
+import numpy as np
 
 from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import Place
@@ -52,6 +53,13 @@ class Corrections:
     curve: Piecewise
     file: str
     shown: str
+
+    def rows(self) -> tuple[np.ndarray, np.ndarray]:
+        """The readings of the table, and their corrections."""
+        readings = np.array(
+            [*(stretch.low for stretch in self.curve.stretches), self.curve.ends[1]]
+        )
+        return readings, self.curve(readings)
 
 
 @frozen

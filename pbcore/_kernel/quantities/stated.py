@@ -30,12 +30,28 @@ class StatedError:
 
 
 @frozen
+class Probe:
+    """The mass of one piece, or the correction that a table gave for one `reading`.
+
+    One unit of its `source`, which it shares with the others of its set or table, moves it by `u`.
+    """
+
+    key: str
+    value: float
+    unit: str
+    source: str
+    u: float
+    reading: float | None = None
+
+
+@frozen
 class StatedValue:
     """What stands under a key, in the SI `unit`. One with no `errors` is exact.
 
     It `varies` if it is a column or a term. A term's `fraction` goes with the pressure. The result
     of an earlier stage has that stage's identity as its `origin`, and only the errors that arose
-    there. A key that holds no number has `words`.
+    there. A key that holds no number has `words`. A table of corrections has `rows`, each a
+    reading, its correction and u.
     """
 
     key: str
@@ -46,6 +62,7 @@ class StatedValue:
     fraction: float = 0.0
     origin: str = ""
     words: str = ""
+    rows: Sequence[tuple[float, float, float]] = ()
 
     @classmethod
     def of(cls, key: str, quantity: Quantity, varies: bool = False) -> "StatedValue":

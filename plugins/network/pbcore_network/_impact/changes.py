@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import attrs
+import numpy as np
 
 from pbcore import Job, StatedValue
 from pbcore.presentation import amount, display_unit, refusal
@@ -88,7 +89,9 @@ def changes_between(old_file: Path, new_file: Path) -> Changes:
         if old is None or new is None or not _are_comparable(old, new):
             unfollowed.append(key)
             continue
-        if not is_same_value(old, new):
+        if old.words != new.words:
+            changes.append(_between_tables(old, new))
+        elif not is_same_value(old, new):
             changes.append(_between(old, new))
         if not _is_as_sure(old, new):
             less_sure.append(key)
@@ -120,7 +123,8 @@ def is_same_value(one: StatedValue, other: StatedValue) -> bool:
 def _are_comparable(old: StatedValue, new: StatedValue) -> bool:
     """A term without a value is zero; a sensor without one takes its readings."""
     have_values = (old.value is None) == (new.value is None) or ".terms." in old.key
-    return have_values and old.words == new.words and old.unit == new.unit
+    are_tables = bool(old.rows and new.rows)
+    return have_values and (are_tables or old.words == new.words) and old.unit == new.unit
 
 
 def _between(old: StatedValue, new: StatedValue) -> Change:
@@ -133,6 +137,18 @@ def _between(old: StatedValue, new: StatedValue) -> Change:
     return Change(old.key, " and ".join(words), step, part, old=old, new=new)
 
 
+def _between_tables(old: StatedValue, new: StatedValue) -> Change:
+    readings = [row[0] for row in (*old.rows, *new.rows)]
+    step = max((correction_at(new, at) - correction_at(old, at) for at in readings), key=abs)
+    return Change(old.key, f"up to {amount(step, old.unit, digits=3)}", old=old, new=new)
+
+
+def correction_at(table: StatedValue, reading: float) -> float:
+    """Beyond the table its end row holds, as it does in a job."""
+    readings, corrections, _ = zip(*table.rows, strict=True)
+    return float(np.interp(reading, readings, corrections))
+
+
 def _is_as_sure(old: StatedValue, new: StatedValue) -> bool:
     """A piece's relative uncertainty is held in kg, so it moves a little with the mass."""
     before, after = _spreads(old), _spreads(new)
@@ -142,7 +158,8 @@ def _is_as_sure(old: StatedValue, new: StatedValue) -> bool:
 
 
 def _spreads(value: StatedValue) -> list[float]:
-    return [part for error in value.errors for part in (error.absolute, error.relative)]
+    parts = [part for error in value.errors for part in (error.absolute, error.relative)]
+    return parts + [u for _, _, u in value.rows]
 
 
 def _is_one_kind(unit: str, other: str) -> bool:

@@ -17,7 +17,8 @@ _FIELDS = (
 
 def json_text(search: Search, remarks: Sequence[str]) -> Iterator[str]:
     changes = [{"input": change.key, "change": change.words} for change in search.changes.items]
-    head = {"changes": changes, "records": search.read, "remarks": remarks}
+    head: dict[str, object] = {"changes": changes, "records": search.read, "remarks": remarks}
+    head["complete"] = not (search.in_doubt or search.findings.counts[UNREAD])
     yield json.dumps(head).removesuffix("}")
     for kind in KINDS:
         yield f',\n "{kind}": ['
@@ -49,11 +50,7 @@ def screen_blocks(search: Search, remarks: Sequence[str], every: bool) -> Iterat
     findings, counts = search.findings, search.findings.counts
     if changes := search.changes.items:
         yield Paragraph("\n".join(f"{own.key} changes by {own.words}" for own in changes))
-    yield Paragraph(
-        f"Records read: {search.read}. Results that move: {counts[AFFECTED]}, in {search.touched} "
-        f"of them. Verdicts that flip: {counts[FLIPPED]}.",
-        strong=True,
-    )
+    yield Paragraph(_summary(search), strong=True)
     yield from map(Paragraph, remarks)
     if counts[FLIPPED]:
         yield Heading("Verdicts that flip")
@@ -70,6 +67,23 @@ def screen_blocks(search: Search, remarks: Sequence[str], every: bool) -> Iterat
     if counts[UNREAD]:
         yield Heading("Not read")
         yield from (Paragraph(f"{own['record']}: {own['reason']}") for own in findings.of(UNREAD))
+
+
+def _summary(search: Search) -> str:
+    """A count of what moves must not pass for the whole answer where it is not."""
+    counts = search.findings.counts
+    moving = (
+        f"Results that move: {counts[AFFECTED]}, in {search.touched} of them. Verdicts that flip: "
+        f"{counts[FLIPPED]}."
+    )
+    if not (search.in_doubt or counts[UNREAD]):
+        return f"Records read: {search.read}. {moving}"
+    lacks = [f"Records that cannot tell: {search.in_doubt} of {search.read}."] * bool(
+        search.in_doubt
+    )
+    lacks += [f"Files not read: {counts[UNREAD]}."] * bool(counts[UNREAD])
+    known = f" Records read: {search.read}. So far as they tell: {moving}" * bool(counts[AFFECTED])
+    return f"The answer is not complete. {' '.join(lacks)} They are listed below.{known}"
 
 
 def _doubt(finding: Finding) -> str:

@@ -3,13 +3,14 @@
 import difflib
 import fnmatch
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import attrs
 
 from pbcore import InputError, Record, RecordedWork, StatedValue, read_record
 from pbcore.presentation import amount, refusal
+from pbcore_network._impact import issued
 from pbcore_network._impact.changes import Changes
 from pbcore_network._impact.findings import (
     AFFECTED,
@@ -19,6 +20,7 @@ from pbcore_network._impact.findings import (
     Finding,
     Findings,
 )
+from pbcore_network._impact.stage_steps import Steps
 from pbcore_network._impact.steps import doubt_unfollowed, steps_for
 
 _MOVES = 1e-6
@@ -35,12 +37,15 @@ _NO_VERDICTS = "format 1 keeps no tolerance, so the record cannot tell whether a
 
 @attrs.define
 class Search:
-    """`read` counts the records, and `touched` those in which a result moves."""
+    """`read` counts the records, `touched` those in which a result moves, and `in_doubt` those
+    that cannot tell."""
 
     changes: Changes
     findings: Findings
     read: int = 0
     touched: int = 0
+    in_doubt: int = 0
+    _replaced: int = 0
     _bare_certificates: int = 0
     _is_met: bool = False
     _names: set[str] = attrs.Factory(set)
@@ -60,6 +65,8 @@ class Search:
 
     def remarks(self) -> Iterator[str]:
         yield from self.changes.remarks
+        if self._replaced:
+            yield f"Certificates passed over, as an amendment replaces them: {self._replaced}."
         if self._bare_certificates:
             yield (
                 f"PDF and XML files that carry no record: {self._bare_certificates}. Their work is "
@@ -99,10 +106,16 @@ class Search:
     ) -> Iterator[Path]:
         """What matches the pattern; without one, each file with these endings in it or below."""
         try:
+            if not pattern and issued.is_issued(folder):
+                yield from [folder / issued.RECORD] * (endings != _CERTIFICATES)
+                return
+            replaced = issued.replaced_in(folder)
+            self._replaced += len(replaced) * (endings != _CERTIFICATES)
             with os.scandir(folder) as entries:
                 for entry in entries:
                     name = entry.name.lower()
-                    if pattern and not fnmatch.fnmatch(name, pattern.lower()):
+                    is_void = name.startswith(issued.UNFINISHED) or folder / entry.name in replaced
+                    if is_void or (pattern and not fnmatch.fnmatch(name, pattern.lower())):
                         continue
                     if entry.is_dir():
                         if self.findings.is_new(f"{os.path.realpath(entry)} {endings}"):
@@ -126,7 +139,7 @@ class Search:
             else:
                 self._unread(file, message)
             return
-        before = self.findings.counts[AFFECTED]
+        before = dict(self.findings.counts)
         number = record.certificate.get("number", "")
         for name, work in record.stages.items():
             is_new = self.findings.is_new(f"stage {work.identity} of {number}")
@@ -141,7 +154,8 @@ class Search:
             }
             self._follow(record, work, where)
         self.read += 1
-        self.touched += self.findings.counts[AFFECTED] > before
+        self.touched += self.findings.counts[AFFECTED] > before[AFFECTED]
+        self.in_doubt += self.findings.counts[CANNOT_TELL] > before[CANNOT_TELL]
 
     def _follow(self, record: Record, work: RecordedWork, where: Finding) -> None:
         steps = steps_for(self.changes.items, work, record.budget_rows)
@@ -149,7 +163,7 @@ class Search:
         self._remember(steps.met, [*work.stated, *record.budget_rows])
         moved = {
             path: where | figures | {"in_doubt": bool(steps.doubts)}
-            for path, figures in _shifts(work, steps.by_source)
+            for path, figures in _shifts(work, steps)
         }
         for finding in moved.values():
             self.findings.add(AFFECTED, finding)
@@ -180,14 +194,16 @@ def _is_due(name: str, endings: tuple[str, ...]) -> bool:
     return name.lower().endswith(_CERTIFICATES) == (endings == _CERTIFICATES)
 
 
-def _shifts(work: RecordedWork, steps: Mapping[str, float]) -> Iterator[tuple[str, Finding]]:
-    if not steps:
+def _shifts(work: RecordedWork, found: Steps) -> Iterator[tuple[str, Finding]]:
+    if not (steps := found.by_source) and not found.by_probe:
         return
+    by_probes = work.shifts(found.by_probe) if found.by_probe else {}
     # A source that is `per_occasion` has a copy for each date, and the change is in all of them.
     sources = set[str]().union(*(result.dependence for result in work.results.values()))
     moving = {own: steps[base] for own in sorted(sources) if (base := own.split("#")[0]) in steps}
     for path, result in work.results.items():
         shift = sum(step * result.dependence.get(source, 0.0) for source, step in moving.items())
+        shift += by_probes.get(path, 0.0)
         if result.U and abs(shift) > _MOVES * result.U:
             figures = {"value": result.value, "unit": result.unit, "shift": shift, "U": result.U}
             yield path, {"result": path, **figures, "ratio": shift / result.U}

@@ -2,17 +2,20 @@
 
 A record has no sensitivity to an input, only the contribution of each source. So we look for
 steps of the sources that move the changed values as wanted, and their neighbours not at all.
-A result then moves by the sum of its contributions times those steps.
+A result then moves by the sum of its contributions times those steps. Single weights and
+corrections share their sources, so a newer record has a sensitivity to each of them.
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
 
 from pbcore import RecordedWork, StatedValue
 from pbcore_network._impact.changes import Change, is_same_value
+from pbcore_network._impact.probes import by_pieces, by_table, doubt_totals
+from pbcore_network._impact.stage_steps import OTHER_VALUE, PIECE, Steps, Wanted, is_under
 
 _EXACT = "it was stated as exact, so the record has no sensitivity to it"
 _UNEVEN = "its uncertainty differs from point to point, and says nothing of a common change"
@@ -27,7 +30,6 @@ _SHAPE = (
     "relative and the other is not"
 )
 _TOGETHER = "the record knows it only together with the other results of its stage"
-_OTHER_VALUE = "the record has neither the old value of it nor the new one"
 _UNSTATED = (
     "the stage rests on that standard, but has no value under this key: it took a default, a named "
     "quantity or a stage's result"
@@ -41,32 +43,14 @@ _OLD_LARGEST = "the record has only the largest value and uncertainty of it"
 _OLD_MASSES = "the shifts hold only if each piece's uncertainty is in proportion to its mass"
 _OLD_READING = "the shifts hold only if its uncertainty, and the change, were alike at every point"
 
-_PIECE = re.compile(r"(weights\..+)\.pieces\.(?!.*\.density$).+")
 _MISFIT = 1e-3
 """Steps may miss the wanted change by this part of it."""
-
-_Wanted = Mapping[StatedValue, tuple[float, float]]
-"""The absolute and the relative change of each value."""
-
-
-@attrs.define
-class Steps:
-    """For one stage: the step `by_source`, and the keys about which there is each of the `doubts`.
-
-    `met` has the values that the changes were applied to.
-    """
-
-    by_source: dict[str, float] = attrs.Factory(dict)
-    doubts: dict[str, dict[str, None]] = attrs.Factory(dict)
-    met: list[StatedValue] = attrs.Factory(list)
-
-    def doubt(self, reason: str, *keys: str) -> None:
-        self.doubts.setdefault(reason, {}).update(dict.fromkeys(keys))
 
 
 def steps_for(changes: Sequence[Change], work: RecordedWork, rows: Sequence[StatedValue]) -> Steps:
     steps, families = Steps(), dict[str, dict[StatedValue, tuple[float, float]]]()
-    for change in changes:
+    for change in (change for change in changes if not by_table(change, work, steps)):
+        doubt_totals(change.key, work, steps)
         values = [value for value in work.stated if _is_meant(value, change)]
         for value in values:
             if _applies(change, value, steps):
@@ -74,14 +58,15 @@ def steps_for(changes: Sequence[Change], work: RecordedWork, rows: Sequence[Stat
         if not (values and work.complete):
             known = {error.source for value in values for error in value.errors}
             _from_rows(change, work, [r for r in rows if r.errors[0].source not in known], steps)
-        if any(_is_under(met.key, change.key) for met in steps.met):
+        if any(is_under(met.key, change.key) for met in steps.met):
             continue
         if not work.complete:
             steps.doubt(_OLD_ABSENT, change.key)
         elif change.old is None and _is_own_key(change.key) and _rests_on(change.key, work.stated):
             steps.doubt(_UNSTATED, change.key)
     for family, wanted in families.items():
-        _solve(family, wanted, work.stated, steps)
+        if not by_pieces(wanted, work, steps):
+            _solve(family, wanted, work.stated, steps)
     return steps
 
 
@@ -100,7 +85,7 @@ def _rests_on(key: str, values: Sequence[StatedValue]) -> bool:
     """Whether any of the values is of the same standard. A piece counts only if it was loaded."""
     is_piece = key.startswith("weights.") and ".pieces." in key
     standard = key.removesuffix(".density") if is_piece else ".".join(key.split(".")[:2])
-    return any(_is_under(value.key, standard) for value in values)
+    return any(is_under(value.key, standard) for value in values)
 
 
 def _is_own_key(key: str) -> bool:
@@ -113,7 +98,7 @@ def _family(value: StatedValue) -> str:
     """Values of one family may share sources: the pieces of a set, or the results of a stage."""
     if value.origin:
         return value.origin
-    if piece := _PIECE.fullmatch(value.key):
+    if piece := PIECE.fullmatch(value.key):
         return f"{piece[1]}.mass"
     of_set = (e.input for e in value.errors if re.fullmatch(r"weights\..+\.mass", e.input))
     return next(of_set, value.key)  # A total mass has the errors of its set.
@@ -126,15 +111,11 @@ def _is_meant(value: StatedValue, change: Change) -> bool:
     return value.key == change.key or (is_set and _family(value) == change.key)
 
 
-def _is_under(key: str, parent: str) -> bool:
-    return f"{key}.".startswith(f"{parent}.")
-
-
 def _applies(change: Change, value: StatedValue, steps: Steps) -> bool:
     steps.met.append(attrs.evolve(value, key=change.key))
     if change.old and change.new and not is_same_value(value, change.old):
         if not is_same_value(value, change.new):
-            steps.doubt(_OTHER_VALUE, change.key)
+            steps.doubt(OTHER_VALUE, change.key)
         return False
     if change.key.endswith(".tilt"):
         steps.doubt(_TILT, change.key)
@@ -142,10 +123,10 @@ def _applies(change: Change, value: StatedValue, steps: Steps) -> bool:
     return True
 
 
-def _solve(family: str, wanted: _Wanted, stated: Sequence[StatedValue], steps: Steps) -> None:
+def _solve(family: str, wanted: Wanted, stated: Sequence[StatedValue], steps: Steps) -> None:
     sources: dict[str, None] = {}
     for value in wanted:
-        own = [e for e in value.errors if value.origin or _is_under(e.input, family)]
+        own = [e for e in value.errors if value.origin or is_under(e.input, family)]
         if not (lasting := [error.source for error in own if not error.uneven]):
             reason = _UNEVEN if own else _BORROWED if value.errors or value.origin else _EXACT
             steps.doubt(reason, family if len(wanted) > 1 and not value.origin else value.key)
@@ -223,7 +204,7 @@ def _step_by_row(
     absolute, relative = change.parts_for(rows[0])
     is_masses = key.startswith("weights.") and key.endswith(".mass")
     is_term = ".terms." in key or (rows[0].unit == "Pa" and not rows[0].value)
-    varies = any(value.varies and _is_under(key, value.key) for value in work.stated)
+    varies = any(value.varies and is_under(key, value.key) for value in work.stated)
     if not chosen:
         steps.doubt(_UNEVEN, key)
     elif is_term or varies or (is_masses and (absolute or len(chosen) > 1)):
