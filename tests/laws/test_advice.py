@@ -6,7 +6,7 @@ import tomllib
 import numpy as np
 import pytest
 from helpers import approx, job, refusal, seeded
-from hypothesis import given
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from sheets import GAUGE, errors_in_bar, lab_job, save, sheet_job
 
@@ -55,7 +55,7 @@ def offered(message, ways):
             yield tomllib.loads(filled_in(keys[0], ways))
 
 
-@seeded(25)
+@settings(seeded(25), phases=[Phase.generate])  # To shrink a sheet takes minutes.
 @given(
     faults=st.sets(st.sampled_from(FAULTS)),
     ways=st.sampled_from([["up", "down"], ["up", "up", "down"], ["up", "down", "up"]]),
