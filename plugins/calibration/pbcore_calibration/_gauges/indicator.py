@@ -26,7 +26,8 @@ class Indicator:
         if self.unit not in KINDS or self.shown == "1":
             raise stage.refusal(
                 "a pressure, a current or a voltage is needed, or else mV/V, Hz, µs, ohms or "
-                'counts; give its unit, as in "reading [bar]"',
+                'counts; give its unit, as in "reading [bar]". For a table, the job may give it '
+                'with columns = { reading = "reading [UNIT]" }',
                 "reading",
             )
         for key in filter(stage.has, ("resolution", "dial.division", *_OUTPUTS)):
