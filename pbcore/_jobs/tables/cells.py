@@ -104,7 +104,7 @@ class NumberReader:
         if len(marks) > 1:
             return None
         decimal = self._sheet.decimal
-        if marks == ({decimal} if decimal else _marks_shown(itertools.islice(cells, 50))):
+        if marks == ({decimal} if decimal else marks_shown(itertools.islice(cells, 50))):
             return marks.pop()
         has_commas = any(column.holds(",") for column in self._numeric_columns)
         return None if has_commas or decimal or self._sheet.separator == ";" else "."
@@ -137,7 +137,7 @@ class NumberReader:
         if self._sheet.decimal or not numeral.either_way:
             return numeral.read(self._sheet.decimal or numeral.mark)
         if key not in self._column_marks:
-            self._column_marks[key] = _marks_shown(self._sheet.columns[key].cells)
+            self._column_marks[key] = marks_shown(self._sheet.columns[key].cells)
         return numeral.read(self._decimal_mark(numeral, self._column_marks[key], key))
 
     def _decimal_mark(self, numeral: Numeral, column_marks: set[str], key: str) -> str:
@@ -189,7 +189,7 @@ class NumberReader:
 
     @functools.cached_property
     def _table_marks(self) -> set[str]:
-        return set().union(*map(_marks_shown, self._numeric_columns))
+        return set().union(*map(marks_shown, self._numeric_columns))
 
 
 def _both_ways(numeral: Numeral) -> str:
@@ -209,6 +209,6 @@ def _numerals(cells: Iterable[Any]) -> Iterable[Numeral]:
                     yield split_numeral(_PLUS_MINUS.sub("", cell))[0]
 
 
-def _marks_shown(cells: Iterable[Any]) -> set[str]:
+def marks_shown(cells: Iterable[Any]) -> set[str]:
     """The decimal marks of those cells that can be read in one way only."""
     return {numeral.mark for numeral in _numerals(cells) if numeral.mark and not numeral.either_way}

@@ -155,7 +155,10 @@ def _first_numbers(table: Headed, columns: list[int]) -> np.ndarray:
     first = range(table.start, len(table.grid.rows))[:_COMPARED_ROWS]
     rows = [index for index in first if table.grid.rows[index] not in table.wanted.ignore_rows]
     cells = (table.grid.columns[column] for column in columns)
-    numbers = np.array([[words.rough_number(each[index]) for index in rows] for each in cells])
+    mark = table.wanted.decimal
+    numbers = np.array(
+        [[words.rough_number(each[index], mark) for index in rows] for each in cells]
+    )
     return numbers[:, np.isfinite(numbers).all(axis=0)]
 
 

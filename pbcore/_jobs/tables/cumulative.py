@@ -45,9 +45,9 @@ def _doubt_signs(table: Headed, readings: np.ndarray) -> None:
     for column, heading in table.read.items():
         cells, names = table.grid.columns[column], table.schema.pieces.get(heading.key or "", ())
         is_total = heading.key in totals and not heading.spread
-        if not (column in table.loads or is_total) or not any(map(cells.holds, _SIGNS)):
+        if not (column in table.loads or is_total):
             continue
-        signed = np.flatnonzero(readings & cells.where(_is_signed)).tolist()
+        signed = [i for i, cell in cells.texts(_has_signed) if readings[i] and _is_signed(cell)]
         # The first row has none before it, and a logger may put a plus before every mass.
         if signed[:1] == [readings.argmax()]:
             signed = [] if is_total else signed[1:]
@@ -60,6 +60,10 @@ def _doubt_signs(table: Headed, readings: np.ndarray) -> None:
             f'before, {cure}; if not, set "cumulative" to false',
             SIGNED_LOAD,
         )
+
+
+def _has_signed(block: str) -> bool:
+    return any(block.startswith(sign) or f"\0{sign}" in block for sign in _SIGNS)
 
 
 def _is_signed(cell: Cell) -> bool:

@@ -1,6 +1,7 @@
 """A sheet as a grid of cells. Every reader of a file format makes one, and knows no headings."""
 
 import bisect
+import collections
 import functools
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -83,6 +84,18 @@ class Cells:
     def shapes(self) -> "Cells":
         """The cells with 1 for each digit of their text, so that a log's are nearly all equal."""
         return Cells(b.translate(_ONES) if isinstance(b, str) else b for b in self._blocks)
+
+    def shape_counts(self) -> collections.Counter[Cell]:
+        """How many cells have each shape. A block of a log has often but one."""
+        counts: collections.Counter[Cell] = collections.Counter()
+        for block, (start, stop) in zip(
+            self._blocks, itertools.pairwise(self._starts), strict=True
+        ):
+            shapes = block.translate(_ONES) if isinstance(block, str) else block
+            first = shapes.partition(_CELL_END)[0] if isinstance(shapes, str) else ""
+            is_even = shapes == packed([first] * (stop - start))
+            counts.update({first: stop - start} if is_even else _unpacked(shapes))
+        return counts
 
     def kept(self, wanted: np.ndarray) -> "Cells":
         """The cells for which `wanted` is true."""

@@ -17,7 +17,6 @@ from pbcore._jobs.tables.grid import Grid
 from pbcore._jobs.tables.headed import Headed, settle_headings
 from pbcore._jobs.tables.headers import Vocabulary
 from pbcore._jobs.tables.ignored_rows import IgnoredRows, ignored_rows
-from pbcore._jobs.tables.remarks import doubt_remarks
 from pbcore._jobs.tables.row_doubts import RowDoubts
 from pbcore._jobs.tables.rows import Rows
 from pbcore._jobs.tables.schema import DIRECTION
@@ -63,7 +62,6 @@ def lay_out(
         refuse_summaries(table, rows)
         directions = direction_labels(table, rows)
         check_surroundings(table, rows, directions)
-        doubt_remarks(table, rows.readings)
         table = filled_down(with_whole_loads(table, rows.readings), rows.readings)
         sources = unit_columns(table, rows.readings)
         doubt_cells(table, rows.readings, sources.values())

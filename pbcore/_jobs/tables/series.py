@@ -7,6 +7,7 @@ import numpy as np
 
 from pbcore._jobs.tables import words
 from pbcore._jobs.tables.addresses import letters
+from pbcore._jobs.tables.cells import marks_shown
 from pbcore._jobs.tables.column_names import column_of_series
 from pbcore._jobs.tables.columns import Column, gather_columns, unmerged
 from pbcore._jobs.tables.grid import Cells
@@ -141,7 +142,7 @@ def _guides(table: Headed, one: _Series, series: list[_Series]) -> list[Column]:
 def _goes_up_into_vacuum(table: Headed, series: list[_Series]) -> bool:
     """Whether the first series is called up, and is listed from zero into a vacuum."""
     guides = _guides(table, series[0], series)
-    if series[0].direction != "up" or _course(guides)[0] > 0:
+    if series[0].direction != "up" or _course(guides, table.wanted.decimal)[0] > 0:
         return False
     values = [words.rough_number(cell) for guide in guides for cell in guide.cells]
     return bool(np.nanmax(values) < -0.01 * np.nanmin(values))
@@ -151,12 +152,14 @@ def _is_empty(cell: object) -> bool:
     return words.is_nothing(cell) or cell == ()
 
 
-def _course(columns: Iterable[Column]) -> tuple[int, bool]:
+def _course(columns: Iterable[Column], decimal: str | None) -> tuple[int, bool]:
     """1 if the sheet lists its points from the lowest down the page, and -1 if from the highest;
     and whether its last row returns to the first one's pressure, as a check of the zero does."""
     steps, returns = 0.0, False
     for column in columns:
-        values = np.array([words.rough_number(cell) for cell in column.cells])
+        marks = {decimal} if decimal else marks_shown(column.cells)
+        mark = marks.pop() if len(marks) == 1 else None
+        values = np.array([words.rough_number(cell, mark) for cell in column.cells])
         read = values[~np.isnan(values)]
         is_back = len(read) > 2 and abs(values[-1] - read[0]) < 0.5 * abs(read[1] - read[0])
         steps += np.sign(np.diff(read[:-1] if is_back else read)).sum()

@@ -13,6 +13,7 @@ from pbcore._jobs.tables.column_advice import cure, is_bookkeeping, suggestion
 from pbcore._jobs.tables.grid import BLANK, Cells
 from pbcore._jobs.tables.headed import Headed
 from pbcore._jobs.tables.headers import Heading, could_measure, folded
+from pbcore._jobs.tables.remarks import doubt_remarks
 from pbcore._jobs.tables.schema import READING, REMARKS
 from pbcore._jobs.tables.table_codes import CELLS_NOT_READ, COLUMN_NOT_READ
 from pbcore._kernel.mistakes import Place, UnfitError, listed, quoted
@@ -28,10 +29,15 @@ def check_spare_columns(table: Headed, readings: np.ndarray, of_units: Collectio
         if heading.key is None and column not in (*table.ignored, *of_units)
     ]
     beside = _particulars_beside(table, readings, spare)
-    for column in spare:
-        if column not in beside:
+    passed_over = {}
+    for column in (column for column in spare if column not in beside):
+        if is_bookkeeping(table.headings[column]):
+            passed_over[column] = table.cells(column, readings).shape_counts()
+            _doubt_measures(table, column, passed_over[column])
+        else:
             with table.findings.at(table.column_place(column)):
                 _check(table, readings, column)
+    doubt_remarks(table, readings, passed_over)
     _warn_of_ignored_series(table)
 
 
@@ -61,16 +67,10 @@ def _check(table: Headed, readings: np.ndarray, column: int) -> None:
     if not filled.any():
         return
     name = heading.text or letters(column)
-    unused = f'this column is not used; write ignore = ["{name}"] to silence this'
-    if is_bookkeeping(heading):
-        has_amounts = cells.shapes().first(_is_measure, filled) is not None
-        if has_amounts or _is_measure(f"1 {heading.unit}"):
-            table.findings.warn(table.column_place(column), unused, COLUMN_NOT_READ)
-        return
     may_count = not heading.text and (column < min(table.read) or filled.sum() > 2)
     if may_count and _counts_up(table.cells(column, filled)):
         if filled.sum() < readings.sum():
-            table.findings.warn(table.column_place(column), unused, COLUMN_NOT_READ)
+            _doubt_unused(table, column)
         return
     hint = suggestion(heading, table.schema)
     index = cells.shapes().first(words.is_amount, filled)
@@ -87,6 +87,18 @@ def _check(table: Headed, readings: np.ndarray, column: int) -> None:
         raise UnfitError(f"unknown column; {hint} {cure(table, column, name)}")
     where = f"such as {found}" if heading.text else f"with {found} under no heading"
     raise UnfitError(f"{what}, {where}. {cure(table, column, name)}")
+
+
+def _doubt_measures(table: Headed, column: int, shapes: Collection[Cell]) -> None:
+    has_unit = _is_measure(f"1 {table.headings[column].unit}") and any(s != "" for s in shapes)
+    if has_unit or any(map(_is_measure, shapes)):
+        _doubt_unused(table, column)
+
+
+def _doubt_unused(table: Headed, column: int) -> None:
+    name = table.headings[column].text or letters(column)
+    message = f'this column is not used; write ignore = ["{name}"] to silence this'
+    table.findings.warn(table.column_place(column), message, COLUMN_NOT_READ)
 
 
 def _doubt_words(table: Headed, column: int, name: str, cells: Cells) -> None:

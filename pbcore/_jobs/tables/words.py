@@ -146,11 +146,11 @@ def _has_unit(text: str) -> bool:
         return False
 
 
-def rough_number(cell: Cell) -> float:
-    """A cell's number, or NaN. It serves to compare cells: a doubtful mark is taken as decimal."""
+def rough_number(cell: Cell, mark: str | None = None) -> float:
+    """A cell's number, or NaN. It serves to compare cells: without `mark`, any may be decimal."""
     try:
         numeral, _ = split_numeral(str(cell))
-        return numeral.read(numeral.mark)
+        return numeral.read(mark if mark and isinstance(cell, str) else numeral.mark)
     except UnfitError:
         return math.nan
 
