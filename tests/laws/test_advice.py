@@ -13,7 +13,7 @@ from sheets import GAUGE, errors_in_bar, lab_job, save, sheet_job
 import pbcore
 
 PRESSURES = [0, 400, 800, 1200, 1600]
-KEY = re.compile(r'\b(?!keep_rows)\w+ = (?:\{.*?\}|\[.*?\]|".*?"|true)')
+KEY = re.compile(r'\b(?!keep_rows)\w+ = (?:\{.*?\}|\[(?:"[^"]*"|[^]])*\]|".*?"|true)')
 FAULTS = ["grouped", "no unit", "mean column", "mean row", "void row", "title", "transposed"]
 
 

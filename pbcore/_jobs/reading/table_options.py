@@ -57,7 +57,11 @@ _OTHER_OPTIONS = (
     ),
     ("ignore", list, "Columns to leave out"),
     ("ignore_rows", list, 'Rows to leave out, such as [7, "12-14"]'),
-    ("keep_rows", list, "Rows that are readings, though they look like a summary or a label"),
+    (
+        "keep_rows",
+        list,
+        "Rows that are readings, though they have a remark, or look like a summary",
+    ),
     ("fill_down", list, "Columns in which a blank cell repeats the one above it"),
 )
 TABLE_OPTIONS = (

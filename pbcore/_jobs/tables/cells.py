@@ -1,18 +1,18 @@
 """The numbers in a table's cells. A comma is read by what the rest of the table shows."""
 
-import contextlib
 import functools
 import itertools
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pbcore._jobs.tables.cell_codes import ASSUMED_DECIMAL_MARK
 from pbcore._jobs.tables.cell_kinds import Percent
+from pbcore._jobs.tables.decimal_marks import PLUS_MINUS, both_ways, marks_shown, numerals_in
 from pbcore._jobs.tables.footnotes import may_be_footnote
-from pbcore._jobs.tables.grid import BLOCK_ROWS, Cells
+from pbcore._jobs.tables.grid import Cells
 from pbcore._jobs.tables.schema import REMARKS
 from pbcore._jobs.tables.words import blank_cell, broken_cell, is_error, is_nothing
 from pbcore._kernel import limits
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 
 _NAME_COLUMNS = ("load", "piece", "point", "date", REMARKS)
 _LOOKED_AT = 200
-_PLUS_MINUS = re.compile(r"^(?:±|\+/?-)\s*")
 
 
 class NumberReader:
@@ -129,7 +128,7 @@ class NumberReader:
                 f"{quoted(cell)} may have the mark of a footnote; write a plain number"
             )
         is_spread = key.endswith((" U", " u"))
-        numeral, unit = split_numeral(_PLUS_MINUS.sub("", cell) if is_spread else cell)
+        numeral, unit = split_numeral(PLUS_MINUS.sub("", cell) if is_spread else cell)
         return self.number(key, numeral), unit
 
     def number(self, key: str, numeral: Numeral) -> float:
@@ -152,7 +151,7 @@ class NumberReader:
             return numeral.mark
         if len(marks) == 1 and self._groups_thousands(key, numeral.mark):
             return next(iter(marks))
-        raise UnfitError(f"{quoted(numeral.text)} is ambiguous: {_both_ways(numeral)}")
+        raise UnfitError(f"{quoted(numeral.text)} is ambiguous: {both_ways(numeral)}")
 
     def _doubt_mark(self, numeral: Numeral) -> None:
         """One example serves the whole table."""
@@ -160,7 +159,7 @@ class NumberReader:
         marks = "commas" if first.mark == "," else "points"
         message = f"its {marks} are read as decimal marks, as in {quoted(first.text)}: "
         self._findings.warn(
-            Place(self._sheet.name), message + _both_ways(first), ASSUMED_DECIMAL_MARK
+            Place(self._sheet.name), message + both_ways(first), ASSUMED_DECIMAL_MARK
         )
 
     def _doubt_thousands(self, cells: Cells) -> None:
@@ -168,7 +167,7 @@ class NumberReader:
         start = [cell for cell in itertools.islice(cells, _LOOKED_AT) if isinstance(cell, str)]
         if self._sheet.decimal or not any(re.fullmatch(r"-?[1-9]\d\d", cell) for cell in start):
             return
-        numerals = list(_numerals(start))
+        numerals = list(numerals_in(start))
         may_group = all(n.either_way and n.mark == "." and n.read(".") < 100 for n in numerals)
         if numerals and may_group and not self._table_marks:
             self._doubt_mark(numerals[0])
@@ -176,7 +175,7 @@ class NumberReader:
     def _groups_thousands(self, key: str, mark: str) -> bool:
         """Whether a cell of the column, such as 1,234.5, proves that this mark groups digits."""
         if key not in self._grouping_marks:
-            numerals = _numerals(self._sheet.columns[key].cells)
+            numerals = numerals_in(self._sheet.columns[key].cells)
             self._grouping_marks[key] = {
                 c for numeral in numerals for c in numeral.digits if c != numeral.mark
             }
@@ -190,25 +189,3 @@ class NumberReader:
     @functools.cached_property
     def _table_marks(self) -> set[str]:
         return set().union(*map(marks_shown, self._numeric_columns))
-
-
-def _both_ways(numeral: Numeral) -> str:
-    point, comma = (f"{numeral.read(mark):g}" for mark in ".,")
-    return (
-        f'it is {point} with decimal = ".", and {comma} with decimal = ","; write the right one '
-        'beside "file"'
-    )
-
-
-def _numerals(cells: Iterable[Any]) -> Iterable[Numeral]:
-    remaining = iter(cells)
-    while block := set(itertools.islice(remaining, BLOCK_ROWS)):
-        for cell in block:
-            if isinstance(cell, str) and ("." in cell or "," in cell):
-                with contextlib.suppress(UnfitError):
-                    yield split_numeral(_PLUS_MINUS.sub("", cell))[0]
-
-
-def marks_shown(cells: Iterable[Any]) -> set[str]:
-    """The decimal marks of those cells that can be read in one way only."""
-    return {numeral.mark for numeral in _numerals(cells) if numeral.mark and not numeral.either_way}

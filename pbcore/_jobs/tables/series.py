@@ -7,9 +7,9 @@ import numpy as np
 
 from pbcore._jobs.tables import words
 from pbcore._jobs.tables.addresses import letters
-from pbcore._jobs.tables.cells import marks_shown
 from pbcore._jobs.tables.column_names import column_of_series
 from pbcore._jobs.tables.columns import Column, gather_columns, unmerged
+from pbcore._jobs.tables.decimal_marks import marks_shown
 from pbcore._jobs.tables.grid import Cells
 from pbcore._jobs.tables.headed import Headed
 from pbcore._jobs.tables.headers import Heading
@@ -116,7 +116,7 @@ def _visits(table: Headed, one: _Series, series: list[_Series], count: int) -> l
     """The readings of one series in the order measured. With no direction, that is the sheet's."""
     visits = [(one, index, one.direction) for index in range(count)]
     if one.direction:
-        slope, returns = _course(_guides(table, one, series))
+        slope, returns = _course(_guides(table, one, series), table.wanted.decimal)
         slope *= -1 if _goes_up_into_vacuum(table, series) else 1
         visits = visits[: count - returns][:: slope if one.direction == "up" else -slope]
         visits += [(one, count - 1, "down" if slope > 0 else "up")] * returns

@@ -10,7 +10,7 @@ from pbcore._jobs.tables.headed import Headed
 from pbcore._jobs.tables.rows import Arithmetic, Rows
 from pbcore._jobs.tables.subheadings import units_in
 from pbcore._jobs.tables.table_codes import CELLS_NOT_READ
-from pbcore._jobs.tables.titles import doubt_titles
+from pbcore._jobs.tables.title_doubts import doubt_titles
 from pbcore._kernel import limits
 from pbcore._kernel.mistakes import Place, ReportedError, listed, quoted
 
