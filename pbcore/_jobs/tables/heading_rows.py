@@ -53,7 +53,8 @@ def find_by_letters(
         cells = [row.get(column, "") for column in columns]
         if found and any(map(is_number, cells)):
             return found
-        if all(map(is_name, cells)) and not any(map(bare_unit, cells)):
+        may_be_units = found or not all(re.fullmatch("[A-Z]", str(cell)) for cell in cells)
+        if all(map(is_name, cells)) and not (may_be_units and any(map(bare_unit, cells))):
             headings = {column: vocabulary.heading(cell) for column, cell in row.items()}
             found = HeadingRows(index, index, headings, 0)
     return None

@@ -50,7 +50,7 @@ def check_surroundings(table: Headed, rows: Rows, directions: Collection[int]) -
             or _is_load(table, cell)
             or (column in table.read and (is_among_readings or not words.is_prose(cell)))
         ]
-    doubt_titles(table, _texts(table, [*above, *rows.others]))
+    doubt_titles(table, _texts(table, [*above, *rows.others]), rows.first)
     if passed:
         table.findings.warn(
             Place(table.name),

@@ -14,6 +14,8 @@ from pbcore._kernel.units.vocabulary import PRESSURE, TEMPERATURE, Unit
 
 _KINDS = (PRESSURE, TEMPERATURE, parse_unit("kg").dimension)
 _TOKEN = re.compile(r"(?:(?P<amount>\d+(?:[.,]\d+)?) ?)?(?P<word>(?:[^\W\d]|°)[\w/^°]*)")
+_NAME = re.compile(r"[A-Z]\w+(?:-\d| [A-Z][a-z]{2})|A[Tt][Mm]")
+"""A model or a firm, such as "PSI-100" or "Torr Ltd"."""
 _AMBIENT = (60e3, 110e3)
 _MODES = {
     "absolute": words.Words(
@@ -31,9 +33,12 @@ _BASES = {
 }
 
 
-def doubt_titles(table: Headed, texts: Mapping[int, str]) -> None:
-    """`texts` has, by its index, the words of each row that holds no reading."""
-    read = _units_read(table)
+def doubt_titles(table: Headed, texts: Mapping[int, str], first: int) -> None:
+    """`texts` has, by its index, the words of each row that holds no reading.
+
+    `first` is the index of the first reading.
+    """
+    read = _units_read(table, first)
     modes = {"absolute" if m in ("absolute", BY_BAROMETER) else "gauge" for m in table.schema.modes}
     for index, text in texts.items():
         named = list(_units_named(text))
@@ -49,20 +54,25 @@ def doubt_titles(table: Headed, texts: Mapping[int, str]) -> None:
         else:
             continue
         number = int(table.grid.rows[index])
+        is_heading = table.top <= index < table.start
+        cure = (
+            'list them under "ignore"' if is_heading else f'list row {number} under "ignore_rows"'
+        )
         table.findings.warn(
             Place(table.name, "", f"row {number}"),
             f"{quoted(text)} {fault}. If those words hold for the table, correct the job; if not, "
-            f'list row {number} under "ignore_rows"',
+            + cure,
             TITLE_DISAGREES,
         )
 
 
-def _units_read(table: Headed) -> dict[Unit, bool]:
+def _units_read(table: Headed, first: int) -> dict[Unit, bool]:
     """Each unit of a column, and whether the job alone gives it."""
     units: dict[Unit, bool] = {}
     for column in table.numeric:
-        heading = table.headings[column]
-        if words.is_unit(text := heading.unit or "?"):
+        heading, cell = table.headings[column], table.grid.columns[column][first]
+        in_cell = re.sub(r"^[\W\d]*?(?=[^\W\d]|°|$)", "", cell) if isinstance(cell, str) else ""
+        if words.is_unit(text := heading.unit or in_cell or "?"):
             is_the_jobs = bool(heading.stated_unit) and text not in heading.text
             units[parse_unit(text)] = units.get(parse_unit(text), True) and is_the_jobs
     return units
@@ -79,7 +89,7 @@ def _units_named(text: str) -> Iterator[tuple[Unit, float | None]]:
         is_symbol = token["word"] in ("Pa", "kg", "mg", "lb", "oz", "°C", "°F", *["g"] * is_last)
         is_pair = len(pair) > 1 and not pair[1]["amount"] and _unit(joined, PRESSURE)
         unit = is_pair or ((len(token["word"]) > 2 or is_symbol) and _unit(token["word"], *_KINDS))
-        if unit:
+        if unit and not _NAME.match(token.string, token.start("word")):
             yield unit, float(token["amount"].replace(",", ".")) if token["amount"] else None
         position += 2 if is_pair else 1
 

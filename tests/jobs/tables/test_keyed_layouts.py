@@ -154,3 +154,8 @@ def test_a_hidden_reading_of_a_transposed_table_is_a_doubt(tmp_path):
     book.active.column_dimensions["C"].hidden = True
     book.save(tmp_path / "t.xlsx")
     assert [finding.place.rows for finding in built.run().findings] == [(3,)]
+
+
+def test_series_under_single_letters_leave_out_a_row(tmp_path):
+    rows, options = [["S", "G"] * 2, *PAIRS[1:]], f"ignore_rows = [3], {SERIES}"
+    assert errors_in_bar(sheet_job(tmp_path, GAUGE, rows, options=options)) == approx([0.01, 0.1])

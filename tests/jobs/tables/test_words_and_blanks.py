@@ -89,6 +89,7 @@ def test_a_title_or_a_footer_that_disagrees(tmp_path, form, title):
         "Dial in bar and psi",
         "Ambient 1013 hPa, 21 °C",
         "Absolute error",
+        "Transducer PSI-100 of Torr Ltd",
     ],
 )
 def test_a_title_that_agrees(tmp_path, title):
@@ -168,3 +169,16 @@ def test_shares_in_a_table_of_corrections(tmp_path, headings, value, u):
 def test_a_share_says_of_what(tmp_path):
     assert "of what" in refusal(corrected(tmp_path, "reading [bar],error [%],u [bar]"))
     assert "range =" in refusal(corrected(tmp_path, "reading [bar],error [% FS],u [bar]", span=""))
+
+
+def test_a_title_against_the_units_in_the_cells(tmp_path):
+    text = "All in psi\nreference.reading;reading\n0 bar;0 bar\n5 bar;5.1 bar"
+    assert doubts(sheet_job(tmp_path, GAUGE, text), "title-disagrees")
+
+
+def test_the_title_of_a_transposed_table_is_settled_as_its_doubt_says(tmp_path):
+    text, options = "All in psi\nStandard;0;5\nGauge;0;5.1", f"{MAPPED}, transposed = true"
+    (doubt,) = doubts(sheet_job(tmp_path, GAUGE, text, options=options), "title-disagrees")
+    assert '"ignore"' in doubt.text
+    options += ', ignore = ["All in psi"]'
+    assert not doubts(sheet_job(tmp_path, GAUGE, text, options=options), doubt.code)
