@@ -1,5 +1,6 @@
 """The XML inside a workbook, read a little at a time."""
 
+import functools
 import re
 import zipfile
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ _AS_SPACES = bytes.maketrans(_CONTROLS, b" " * len(_CONTROLS))
 _UTF_8_DECLARED = re.compile(rb'^<\?xml [^>]*encoding="(?:utf-?8)?"[^>]*>', re.IGNORECASE)
 
 
+@functools.lru_cache(maxsize=1024)
 def local(name: str) -> str:
     """A name without its prefix. Namespaces differ between editions, and scripts omit them."""
     return name.rpartition(":")[2]

@@ -3,9 +3,11 @@
 import bisect
 import contextlib
 import datetime
+import operator
 import re
 import zipfile
 from collections.abc import Iterator
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 from xml.parsers.expat import ExpatError
 
@@ -27,15 +29,14 @@ from pbcore._jobs.tables.grid import check_size
 from pbcore._jobs.tables.marks import Mark, Sign
 from pbcore._jobs.tables.words import is_error, is_unit, rough_number
 from pbcore._kernel import limits
-from pbcore._kernel.classes import frozen
 
 _LINES = ("table-row", "table-column")
 _GROUPS = ("table-row-group", "table-column-group")
+_OF_BLANKS = {"style-name", "number-columns-repeated"}
 _SHOWN = re.compile(r"[±+(]?\s*[-−]?([\d.,\s]*\d)([eE][-+]?\d+)?\s*([^\d\s.,].*?)\)?")
 
 
-@frozen
-class _Repeated:
+class _Repeated(NamedTuple):
     """One element may stand for a million equal cells. Each spans `height` rows and `width`."""
 
     columns: range
@@ -119,30 +120,34 @@ class _Sheet:
         for element in row:
             settings = attributes(element)
             start, stop = stop, stop + whole_number(settings.get("number-columns-repeated"), 1)
-            spans = [
-                whole_number(settings.get(f"number-{w}-spanned"), 1) for w in ("rows", "columns")
-            ]
+            if not (len(element) or settings.keys() - _OF_BLANKS):
+                continue
+            height = whole_number(settings.get("number-rows-spanned"), 1)
+            width = whole_number(settings.get("number-columns-spanned"), 1)
+            named = settings.get("style-name") or row_style
             for columns, column_style in self._by_style(start, stop):
-                style = self._styles.of_cell(
-                    settings.get("style-name") or row_style or column_style
-                )
+                style = self._styles.of_cell(named or column_style)
                 if (value := self._value(element, settings, style)) == "":
                     break
-                yield _Repeated(columns, value, style, "formula" in settings, *spans)
+                yield _Repeated(columns, value, style, "formula" in settings, height, width)
 
     def _by_style(self, start: int, stop: int) -> Iterator[tuple[range, str]]:
         """Equal cells side by side may still take different styles from their columns."""
         styles = self._column_styles
         while start < stop:
-            after = bisect.bisect_right(styles, start, key=lambda pair: pair[0])
+            after = bisect.bisect_right(styles, start, key=operator.itemgetter(0))
             end = min(styles[after][0], stop) if after < len(styles) else stop
             yield range(start, end), styles[after - 1][1] if after else ""
             start = end
 
     def _value(self, element: Element, settings: dict[str, str], style: Style) -> Cell | Runs:
-        paragraphs = [list(self._runs(child, style.font)) for child in element if child.tag == "p"]
-        runs: Runs = [run for each in paragraphs for run in [("\n", None), *each]][1:]
-        text = "".join(text for text, _ in runs).strip()
+        paragraphs = element.findall("p")
+        runs: Runs = []
+        if len(paragraphs) == 1 and not len(paragraphs[0]):
+            text = (paragraphs[0].text or "").strip()
+        else:
+            runs += (run for p in paragraphs for run in (*self._runs(p, style.font), ("\n", None)))
+            text = "".join(part for part, _ in runs).strip()
         # LibreOffice adds a second value-type, which alone tells of an error.
         kinds = {value for name, value in element.items() if local(name) == "value-type"}
         if "error" in kinds or ("formula" in settings and is_error(text)):
@@ -152,17 +157,11 @@ class _Sheet:
                 return ""
             if not kinds or settings.get("value") in ("0", "0.0"):
                 return UNCALCULATED
-        with contextlib.suppress(ValueError):  # Then the text that it shows is all there is.
-            if "value" in settings and "string" not in kinds:
-                number = float(settings["value"])
-                if "percentage" in kinds:
-                    return Percent(number)
-                return number if style.number_format else _as_shown(number, text)
-            if "boolean-value" in settings:
-                return settings["boolean-value"].lower() == "true"
-            if "date-value" in settings:
-                moment = datetime.datetime.fromisoformat(settings["date-value"])
-                return moment if moment.time() != datetime.time() else moment.date()
+        if (stored := _stored(settings, kinds)) is not None:
+            may_show_unit = not (style.number_format or text[-1:].isdecimal())
+            return (
+                _as_shown(stored, text) if may_show_unit and isinstance(stored, float) else stored
+            )
         if any(font not in (None, style.font) for _, font in runs):
             return runs
         return settings.get("string-value", "").strip() or text or settings.get("time-value", "")
@@ -174,6 +173,20 @@ class _Sheet:
         for child in element:
             yield from self._runs(child, font)
             yield child.tail or "", font
+
+
+def _stored(settings: dict[str, str], kinds: set[str]) -> Cell | None:
+    """A cell's number, truth or date. If it is faulty, the text that the cell shows must do."""
+    try:
+        if "value" in settings and "string" not in kinds:
+            number = float(settings["value"])
+            return Percent(number) if "percentage" in kinds else number
+        if "date-value" in settings:
+            moment = datetime.datetime.fromisoformat(settings["date-value"])
+            return moment if moment.time() != datetime.time() else moment.date()
+    except ValueError:
+        return None
+    return settings["boolean-value"].lower() == "true" if "boolean-value" in settings else None
 
 
 def _as_shown(number: float, text: str) -> float:

@@ -20,7 +20,7 @@ class OdsStyles:
         self._settings: dict[str, dict[str, str]] = {}
         self._sections: dict[str, str] = {}
         self._conditions: dict[str, list[tuple[str, str]]] = {}
-        self.of_cell = functools.cache(self._of_cell)
+        self.of_cell, self.hides = functools.cache(self._of_cell), functools.cache(self._hides)
 
     def add(self, element: Element) -> None:
         settings = attributes(element)
@@ -37,7 +37,7 @@ class OdsStyles:
             for each in maps
         ]
 
-    def hides(self, name: str) -> bool:
+    def _hides(self, name: str) -> bool:
         """Whether the sheet, the row or the column that has this style is out of sight."""
         settings = self._settings.get(name, {})
         size = settings.get("row-height") or settings.get("column-width")

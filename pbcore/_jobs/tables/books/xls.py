@@ -61,26 +61,26 @@ class XlsBook:
             return
         sheet = self._book.sheet_by_index(index)
         self._book.unload_sheet(index)
+        runs = sheet.rich_text_runlist_map
         for row in filter(sheet.row_len, range(sheet.nrows)):
-            for column, kind in enumerate(sheet.row_types(row)):
+            cells = zip(sheet.row_types(row), sheet.row_values(row), strict=True)
+            for column, (kind, stored) in enumerate(cells):
                 if (index, row, column) in self._uncalculated:
                     yield row + 1, column, UNCALCULATED
-                elif kind and (value := self._value(sheet, row, column)) != "":
+                elif kind and (value := self._value(kind, stored, runs.get((row, column)))) != "":
                     style = self._styles.get(sheet.cell_xf_index(row, column), PLAIN)
                     yield from style.show(row + 1, column, value)
                     if value == 0 and (index, row, column) in self._formulas:
                         yield Mark.on_cell(row + 1, column, Sign.FORMULA_ZERO)
         yield from _hidden_or_merged(sheet)
 
-    def _value(self, sheet: Any, row: int, column: int) -> Cell | Runs:
-        kind, value = sheet.cell_type(row, column), sheet.cell_value(row, column)
+    def _value(self, kind: int, value: Any, starts: list[tuple[int, int]] | None) -> Cell | Runs:
         if kind == xlrd.XL_CELL_ERROR:
             return error_cell(ERRORS.get(value, "#N/A"))
         if kind == xlrd.XL_CELL_BOOLEAN:
             return bool(value)
         if not isinstance(value, str):
             return value
-        starts = sheet.rich_text_runlist_map.get((row, column))
         return runs_from(value, starts, self._fonts) if starts else value.strip()
 
 

@@ -130,6 +130,8 @@ class XlsxBook:
         return self._styles.get(style or "", PLAIN).font.is_struck
 
     def _value(self, element: Element) -> Cell | Runs:
+        if len(element) == 1 and element[0].tag == "v" and (value := element[0].text):
+            return self._of_kind(value.strip(), element.get("t") or "n")  # As most cells are.
         if (inline := element.find("is")) is not None:
             return _text(inline)
         kind, stored = element.get("t") or "n", element.findtext("v")
@@ -140,11 +142,13 @@ class XlsxBook:
             is_empty_text = kind == "str" and stored is not None
             if self._is_uncalculated or not (value or is_empty_text):
                 return UNCALCULATED
-        if kind == "e":
-            return error_cell(value or "#N/A")
-        return value and self._of_kind(value, kind)
+        return self._of_kind(value, kind)
 
     def _of_kind(self, value: str, kind: str) -> Cell | Runs:
+        if kind == "e":
+            return error_cell(value or "#N/A")
+        if not value:
+            return ""
         if kind == "s":
             number = whole_number(value, len(self._strings))
             return self._strings[number] if number < len(self._strings) else DAMAGED
@@ -170,9 +174,11 @@ def _number(element: Element, name: str, otherwise: int = 0) -> int:
 
 
 def _is_hidden(element: Element, size: str, least: float) -> bool:
-    with contextlib.suppress(ValueError):
-        return element.get("hidden") in _TRUE or float(element.get(size, least)) < least
-    return False
+    try:
+        is_too_small = float(element.get(size, least)) < least
+    except ValueError:
+        is_too_small = False
+    return is_too_small or element.get("hidden") in _TRUE
 
 
 def _font(element: Element) -> Font:
