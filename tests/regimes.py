@@ -1,12 +1,13 @@
 """Simulated calibrations with a known truth, in the ways that real data differ from the model.
 
-Each regime takes a random generator, and gives estimates together with their true values.
+Each regime takes the `Draws` of a trial, and gives estimates together with their true values.
 """
 
 import datetime
 import functools
 
 import numpy as np
+from scipy.linalg import null_space
 from simulation import GRAVITY, Balance, cross_float, new_job, series
 
 PPM = 1e-6
@@ -17,7 +18,7 @@ def _reference(job, random, u):
     """A reference gauge, and the factor by which it truly reads wrong."""
     terms = {"certificate": {"u": f"{u / PPM} ppm"}}
     job.instrument("a", model="reference-gauge", mode="gauge", terms=terms)
-    return 1 + random.normal(0, u)
+    return 1 + random.unseen(u)
 
 
 def _points(readings, loads):
@@ -27,42 +28,57 @@ def _points(readings, loads):
     ]
 
 
-def area(random, *, ppm=0.0, pascals=0.0, test=TEST, stated=None, **keys):
-    """Three series of six pressures from 2 to 10 MPa, against a reference of u = 2 ppm."""
-    job, pressures = test.declare(new_job(), "b", **stated or {}), series()
+def _scatter(pressures, count, ppm, pascals, series_ppm):
+    """The covariance of readings in `count` series, each of which has a relative offset."""
+    series = np.arange(len(pressures)) * count // len(pressures)
+    shared = np.outer(pressures, pressures) * np.equal.outer(series, series)
+    return np.diag((ppm * PPM * pressures) ** 2 + pascals**2) + (series_ppm * PPM) ** 2 * shared
+
+
+def area(random, *, ppm=0.0, pascals=0.0, series_ppm=0.0, count=3, test=TEST, stated=None, **keys):
+    """Series of six pressures from 2 to 10 MPa, against a reference of u = 2 ppm."""
+    job, pressures = test.declare(new_job(), "b", **stated or {}), series(count)
     scale = _reference(job, random, 2 * PPM)
-    readings = pressures * scale + random.normal(0, np.hypot(ppm * PPM * pressures, pascals))
+    # What the fit always takes up, as a tare, an area or a distortion, leaves no residual.
+    powers = [0] * bool(test.unweighed) + [1] + [2] * (not stated)
+    scatter = _scatter(pressures, count, ppm, pascals, series_ppm)
+    readings = pressures * scale + random.vector(scatter, (pressures[:, None] / 1e7) ** powers)
     cross_float(job, "c", "a", "b", _points(readings, map(test.load, pressures.tolist())), **keys)
     use = [test.load(pressure) for pressure in (2e6, 10e6)]
     job.stage("use", task="pressure", instrument="@stages.c", temperature="20 degC", points=use)
     result = job.run()
     found = [result["c"].results["area"], *result["use"].points["pressure"]]
-    return list(zip(found, [test.area, 2e6, 10e6], strict=True)), result.warnings
+    return list(zip(found, [test.area, 2e6, 10e6], strict=True)), result.findings
 
 
-def method_a(random, *, loads, use, pieces_ppm=100.0, ppm=3.0):
-    """Five pieces marked 2 MPa, each off by its own amount, in three series."""
+def method_a(random, *, loads, use, pieces_ppm=100.0, ppm=3.0, series_ppm=0.0, count=3, u_ppm=10):
+    """Five pieces marked 2 MPa, each off by its own amount."""
     marks = dict.fromkeys("abcde", "2 MPa")
-    true = {name: 2e6 * (1 + random.normal(50, pieces_ppm) * PPM) for name in marks}
+    left_open = null_space([[float(name in load) for name in marks] for load in loads.split()])
+    errors = 50 + random.vector(pieces_ppm**2 * np.eye(len(marks)), left_open)
+    true = dict(zip(marks, (2e6 * (1 + errors * PPM)).tolist(), strict=True))
     job = new_job().weights(
         "m", basis="pressure", gravity=f"{GRAVITY} m/s^2", density="7900 kg/m^3", pieces=marks
     )
     tester = {"reference_temperature": "20 degC", "expansion": "9e-6 1/K"}
     job.instrument("b", model="oil-balance", weights="m", **tester)
-    scale, loads = _reference(job, random, 10 * PPM), loads.split() * 3
-    readings = [sum(map(true.get, load)) * (scale + random.normal(0, ppm * PPM)) for load in loads]
+    scale, loads = _reference(job, random, u_ppm * PPM), loads.split() * count
+    pressures = np.array([sum(map(true.get, load)) for load in loads])
+    scatter = _scatter(pressures, count, ppm, 0.0, series_ppm)
+    readings = pressures * scale + random.vector(scatter, pressures[:, None])
     points = _points(readings, [{"load": list(load)} for load in loads])
     cross_float(job, "c", "a", "b", points, method="pressure", fit=None)
     used = [{"load": list(load)} for load in use.split()]
     job.stage("use", task="pressure", instrument="@stages.c", temperature="20 degC", points=used)
     result = job.run()
     truths = [sum(map(true.get, load)) for load in use.split()]
-    return list(zip(result["use"].points["pressure"], truths, strict=True)), result.warnings
+    return list(zip(result["use"].points["pressure"], truths, strict=True)), result.findings
 
 
 def drift(random, *, count, rate=0.0):
     """An area that lies 3 ppm off its trend each year. The next year uses the last calibration."""
-    areas = 40e-6 * (1 + (rate * np.arange(count + 1) + random.normal(0, 3, count + 1)) * PPM)
+    off_trend = [*random.normal(0, 3, count), random.unseen(3)]
+    areas = 40e-6 * (1 + (rate * np.arange(count + 1) + off_trend) * PPM)
     dates = [datetime.date(2010 + year, 1, 1) for year in range(count + 1)]
     *history, (at, truth) = zip(dates, areas.tolist(), strict=True)
     points = [{"date": date, "value": f"{value!r} m^2"} for date, value in history]
@@ -70,7 +86,7 @@ def drift(random, *, count, rate=0.0):
     balance.declare(job, "b", area=points[-1]["value"], terms={"drift": "@stages.d.stability"})
     job.stage("use", task="pressure", instrument="b", temperature="20 degC", **balance.load(5e6))
     result = job.run()
-    return [(result["use"].points[0]["pressure"], 5e6)], result.warnings
+    return [(result["use"].points[0]["pressure"], 5e6)], result.findings
 
 
 def gauge(random, *, noise):
@@ -87,7 +103,7 @@ def gauge(random, *, noise):
     keys = {"reference": {"instrument": "a"}, "resolution": "100 Pa"}
     result = job.stage("g", task="gauge", points=points, **keys).run()
     errors = result["g"].points["error"]
-    return [(errors[n], 5e-4 * steps[n] + offset) for n in (1, 5)], result.warnings
+    return [(errors[n], 5e-4 * steps[n] + offset) for n in (1, 5)], result.findings
 
 
 def gauge_chain(random, *, noise, bow=0.0, **keys):
@@ -95,53 +111,62 @@ def gauge_chain(random, *, noise, bow=0.0, **keys):
 
     Both scatter by `noise` pascals. The transducer lies off its line by `bow` pascals at mid-scale.
     """
-    balance = Balance(40e-6 * (1 + random.normal(0, 10 * PPM)))
+    balance = Balance(40e-6 * (1 + random.unseen(10 * PPM)))
     job = TEST.declare(new_job(), "b", **TEST.certificate("10 ppm"))
     steps = np.linspace(2e6, 10e6, 5)
     cycles = np.tile([*steps, *steps[::-1]], 2)
     gain, offset = 1.6e-6 * (1 + random.normal(0, 1e-3)), random.uniform(-500, 500)
 
-    def milliamperes(true):
-        felt = true + bow * (1 - ((true - 6e6) / 4e6) ** 2) + random.normal(0, noise)
+    def milliamperes(true, error):
+        felt = true + bow * (1 - ((true - 6e6) / 4e6) ** 2) + error
         return f"{4 + gain * felt:.5f} mA"
 
-    def shown(true):
-        return f"{round(true * 1.0005 + offset + random.normal(0, noise), -1)} Pa"
+    def shown(true, error):
+        return f"{round(true * 1.0005 + offset + error, -1)} Pa"
 
+    scatter = functools.partial(random.normal, 0, noise)
     loaded = [
-        {"reference": balance.load(true), "reading": milliamperes(true)} for true in cycles.tolist()
+        {"reference": balance.load(true), "reading": milliamperes(true, scatter())}
+        for true in cycles.tolist()
     ]
     reference = {"instrument": "b", "temperature": "20 degC"}
     job.stage("t", task="gauge", reference=reference, resolution="0.01 uA", points=loaded, **keys)
     compared = [
         {
-            "reference": {"reading": milliamperes(true)},
-            "reading": shown(true),
+            "reference": {"reading": milliamperes(true, scatter())},
+            "reading": shown(true, scatter()),
             "nominal": f"{true} Pa",
         }
         for true in cycles.tolist()
     ]
     reference = {"instrument": "@stages.t"}
     job.stage("g", task="gauge", reference=reference, resolution="10 Pa", points=compared)
-    job.stage("by_t", task="pressure", instrument="@stages.t", reading=milliamperes(7e6))
-    job.stage("by_g", task="pressure", instrument="@stages.g", reading=shown(7e6))
+    # A later reading that scatters is a steady reading of another pressure.
+    later = 7e6 + random.uniform(-5, 5)
+    job.stage("by_t", task="pressure", instrument="@stages.t", reading=milliamperes(7e6, 0.0))
+    job.stage("by_g", task="pressure", instrument="@stages.g", reading=shown(later, 0.0))
     result = job.run()
     found = [result[stage].points[0]["pressure"] for stage in ("by_t", "by_g")]
     found.insert(1, result["g"].points[2]["error"])
-    return list(zip(found, [7e6, 5e-4 * 6e6 + offset, 7e6], strict=True)), result.warnings
+    truths = [7e6 + random.unseen(noise), 5e-4 * 6e6 + offset, later + random.unseen(noise)]
+    return list(zip(found, truths, strict=True)), result.findings
 
 
 def log(random):
     """Five readings of one pressure, which scatter by more than the gauge's certificate."""
     job = new_job()
-    readings = 1e6 * _reference(job, random, 2 * PPM) + random.normal(0, 20, 5)
+    readings = 1e6 * _reference(job, random, 2 * PPM) + random.vector(
+        400 * np.eye(5), np.ones((5, 1))
+    )
     points = [{"reading": f"{reading!r} Pa", "point": "1"} for reading in readings.tolist()]
     result = job.stage("use", task="pressure", instrument="a", points=points).run()
-    return [(result["use"].points[0]["pressure"], 1e6)], result.warnings
+    return [(result["use"].points[0]["pressure"], 1e6)], result.findings
 
 
 _UNWEIGHED = {"method": "delta-p", "test": Balance(40e-6, unweighed=0.5)}
 _STACKED = "a ab abc abcd abcde"
+_DIFFERING = {"ppm": 1, "series_ppm": 6}
+_TABLE = {"loads": _STACKED, "use": "a abcde bd", "u_ppm": 2}
 REGIMES = {
     name: functools.partial(regime, **keys)
     for name, regime, keys in [
@@ -162,6 +187,10 @@ REGIMES = {
         ("Method A, other loads of known pieces", method_a, {"loads": _STACKED, "use": "e bd"}),
         ("Method A, pieces left open", method_a, {"loads": "a abc abcde", "use": "e ab"}),
         ("Method A, a piece never loaded", method_a, {"loads": "a ab abc abcd", "use": "e"}),
+        ("Method B, 3 series that differ", area, _DIFFERING),
+        ("Method B, 6 series that differ", area, _DIFFERING | {"count": 6}),
+        ("Method A, 3 series that differ", method_a, _DIFFERING | _TABLE),
+        ("Method A, 6 series that differ", method_a, _DIFFERING | _TABLE | {"count": 6}),
         ("Drift from 3 calibrations", drift, {"count": 3}),
         ("Drift from 8 calibrations", drift, {"count": 8}),
         ("Drift from 3, 10 ppm a year", drift, {"count": 3, "rate": 10}),
@@ -187,15 +216,3 @@ MISSTATED = {
     ),
 }
 """Regimes in which the job says what is not so, and U cannot be expected to cover."""
-
-
-def simulate(regime, trials, seed=0):
-    """For each of the regime's estimates, how often it covers and its median U/value; and the
-    part of the trials that got a warning about `scatter`."""
-    random, covered, widths, warned = np.random.default_rng(seed), [], [], 0
-    for _ in range(trials):
-        pairs, warnings = regime(random)
-        covered.append([abs(estimate.value - truth) <= estimate.U for estimate, truth in pairs])
-        widths.append([estimate.U / abs(truth) for estimate, truth in pairs])
-        warned += any("write scatter" in warning for warning in warnings)
-    return np.mean(covered, axis=0), np.median(widths, axis=0), warned / trials
