@@ -204,3 +204,41 @@ def test_a_generatrix_must_cover_the_gap(length, is_doubted, tmp_path):
     lines += [f"east,{position},5.0002," for position in {0, length}]
     findings = measured(str(write(tmp_path / "radii.csv", "\n".join(lines)))).run().findings
     assert [finding.code for finding in findings] == ["short-generatrix"] * is_doubted
+
+
+def warnings_in_use(table, pressure, mode="gauge", model="gas-balance", **keys):
+    work = measured(table, **keys).conditions(gravity="9.8 m/s^2", air={"density": "1.2 kg/m^3"})
+    mass = f"{pressure * 78.56e-6 / 9.8} kg"
+    work.weights("w", basis="true", density="8000 kg/m^3", pieces={"a": mass})
+    usual = {"reference_temperature": "20 degC", "expansion": "9e-6 1/K"}
+    work.instrument("b", model=model, mode=mode, weights="w", area="@stages.d.area", **usual)
+    vacuum = {"residual_pressure": "0 Pa"} if mode == "absolute" else {}
+    work.stage("use", task="pressure", instrument="b", load="a", temperature="20 degC", **vacuum)
+    return work.run().warnings
+
+
+def test_a_gas_s_area_holds_while_it_stays_within_a_third_of_its_u():
+    found = area(TAPER, **GAS)
+    low = found.holds_for.pressures[0]
+    change = by_forces(TAPER, 1e5 + low, 1e5, 2) - by_forces(TAPER, 11e5, 1e5, 2)
+    assert abs(change) * 1e-6 == approx(found.u / 3, rel=0.05)
+    assert warnings_in_use(TAPER, 1.1 * low, **GAS) == []
+    (warning,) = warnings_in_use(TAPER, 0.9 * low, **GAS)
+    assert "with an inlet near" in warning
+    assert warnings_in_use(TAPER, 25e3, **GAS | {"inlet": "125 kPa"}) == []
+
+
+@pytest.mark.parametrize(
+    ("found_in", "use"),
+    [
+        (GAS, {"pressure": 25e3}),
+        (GAS, {"pressure": 1e6, "model": "oil-balance"}),
+        (GAS | {"inlet": "125 kPa"}, {"pressure": 25e3, "mode": "absolute"}),
+        ({}, {"pressure": 1e6}),
+    ],
+)
+def test_other_conditions_are_doubted_only_where_they_matter(found_in, use):
+    assert warnings_in_use(TAPER, **found_in, **use)
+    assert warnings_in_use(STRAIGHT, **found_in, **use) == []
+    slight = [(0, 5.0, 5.001), (40, 5.0, 5.00101)]
+    assert warnings_in_use(slight, **found_in, **use) == []

@@ -25,12 +25,11 @@ from pbcore.plugin import (
 from pbcore_network._dimensions import codes
 from pbcore_network._dimensions.gap_flow import Flow, Station, refined
 from pbcore_network._dimensions.profile_report import describe_profile, millimetres
+from pbcore_network._dimensions.row_checks import review_rows
 from pbcore_network._dimensions.surface import Surface
+from pbcore_network._dimensions.validity import THIN_GAS, conditions_of
 
 _WIDE_GAP = 50e-6
-_THIN_GAS = 1e4
-_WHOLE_LENGTH = 0.9
-"""A generatrix that covers this part of the gap counts as a whole one."""
 _RADIUS = Input("piston_radius", "m", "Radius of the piston", range=(1e-4, 0.15), gaps=True)
 _INLET = Input(
     "inlet",
@@ -43,7 +42,7 @@ _INLET = Input(
 
 
 class DimensionalAreaTask(Task):
-    """The effective area at zero pressure, from the radii of a piston and its bore."""
+    """The effective area without distortion, from the radii of a piston and its bore."""
 
     name = "dimensional-area"
     inputs = (
@@ -67,17 +66,19 @@ class DimensionalAreaTask(Task):
         self.units = {"area": "m^2", "narrowest_gap": "m"}
         self._is_gas = stage.option("medium") == "gas"
         self._check_conditions()
-        celsius = stage.plain.points[0]["reference_temperature"] - physics.ZERO_CELSIUS
-        self.holds_for = {"area": f"{round(celsius, 3):g} °C"}
         self._surfaces = Surface(stage, "piston_radius"), Surface(stage, "cylinder_radius")
         measured = self._engagement()
         self._positions = refined(measured, self._open_gaps(measured))
         self._weights = [[own.weights(x) for x in self._positions] for own in self._surfaces]
-        self._warn_of_idle_rows()
-        self._warn_of_short_generatrices()
+        review_rows(stage, self._surfaces, self._weights, *measured[[0, -1]])
         self._plain = self._stations(stage.plain.points)
         self._narrowest = int(np.argmin([station.gap for station in self._plain]))
         self._spreads = list(self._declare_spreads())
+        first = stage.plain.points[0]
+        conditions = conditions_of(self._flow(first), self._plain, self._rough_u)
+        temperature = float(first["reference_temperature"])
+        self._conditions = attrs.evolve(conditions, temperature=temperature, kind="factor")
+        self.holds_for = {"area": self._conditions}
 
     def _check_conditions(self) -> None:
         stage = self.stage
@@ -87,7 +88,7 @@ class DimensionalAreaTask(Task):
         flow = self._flow(stage.plain.points[0])
         if flow.inlet <= flow.outlet:
             raise stage.refusal("must lie above outlet; give both as absolute pressures", "inlet")
-        if self._is_gas and flow.outlet < _THIN_GAS:
+        if self._is_gas and flow.outlet < THIN_GAS:
             stage.warn(
                 "near a vacuum the flow in the gap is not viscous, so the area is approximate and "
                 "U lacks that; in gauge mode, give the pressure of the air here",
@@ -144,48 +145,6 @@ class DimensionalAreaTask(Task):
             )
         return gaps
 
-    def _warn_of_idle_rows(self) -> None:
-        measured = {row for own in self._surfaces for row in own.rows}
-        if empty := sorted(set(range(len(self.stage.rows))) - measured):
-            self.stage.warn(
-                "has no radius; fill one in, or remove the row",
-                points=empty,
-                code=codes.UNUSED_RADIUS,
-            )
-        for own, weights in zip(self._surfaces, self._weights, strict=True):
-            if own.repeats:
-                self.stage.warn(
-                    "is repeated at one position of one generatrix, so its mean is used and U "
-                    "lacks its scatter; state that as a component, or name each line apart",
-                    own.key,
-                    own.repeats,
-                    code=codes.REPEATED_RADIUS,
-                )
-            if idle := sorted(set(own.rows).difference(*weights)):
-                self.stage.warn(
-                    "is not used, as the other surface was not measured this far; if the gap "
-                    "goes on here, add its radii",
-                    own.key,
-                    idle,
-                    code=codes.UNUSED_RADIUS,
-                )
-
-    def _warn_of_short_generatrices(self) -> None:
-        start, end = self._positions[[0, -1]]
-        for surface in self._surfaces:
-            for line in surface.generatrices:
-                first, last = max(line.positions[0], start), min(line.positions[-1], end)
-                if 0 <= last - first < _WHOLE_LENGTH * (end - start):
-                    self.stage.warn(
-                        f"this generatrix runs only from {millimetres(first)} to "
-                        f"{millimetres(last)}, and the gap from {millimetres(start)} to "
-                        f"{millimetres(end)}. It is averaged in there alone, which bends the mean "
-                        "profile; measure it over the whole length, or remove these radii",
-                        surface.key,
-                        sorted(row for rows in line.rows for row in rows),
-                        code=codes.SHORT_GENERATRIX,
-                    )
-
     def _declare_spreads(self) -> Iterator[Feed]:
         """Each generatrix gives an area; their mean has the type A uncertainty s/√n."""
         flow = self._flow(self.stage.plain.points[0])
@@ -200,6 +159,18 @@ class DimensionalAreaTask(Task):
             if len(areas) > 1:
                 u = float(np.std(areas, ddof=1)) / math.sqrt(len(areas))
                 yield self.stage.error(f"{surface.name}_generatrices", u, "m^2", dof=len(areas) - 1)
+
+    def _rough_u(self) -> float:
+        """That of π r R from the errors that the radii share, which is most of the area's."""
+        shares = [dict.fromkeys(each.rows, 1 / len(each.rows)) for each in self._surfaces]
+
+        def part_of_means(point: Point) -> Number:
+            row, shared = point.first_row, point.shared()
+            pairs = zip(self._surfaces, shares, strict=True)
+            return total(share[row] * shared[each.key] for each, share in pairs if row in share)
+
+        variance = max(float(self.stage.covariance(part_of_means).sum()), 0.0)
+        return math.pi * float(self._plain[0].piston) * math.sqrt(variance)
 
     def _flow(self, point: Point) -> Flow:
         return Flow(True, point["inlet"], point["outlet"]) if self._is_gas else Flow()
@@ -234,4 +205,4 @@ class DimensionalAreaTask(Task):
                 code=MISSING_UNCERTAINTY,
             )
         flow = self._flow(stage.plain.points[0])
-        return describe_profile(result, self._plain, flow, str(self.holds_for["area"]))
+        return describe_profile(result, self._plain, flow, self._conditions)

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from pbcore import StageResult, Table
-from pbcore.plugin import Axis, Column, Curve, Plot
+from pbcore.plugin import Axis, Column, Curve, HoldsFor, Plot
 from pbcore_network._dimensions.gap_flow import Flow, Station
 
 _ALONG = Axis("Position from the high-pressure end", "m", "mm")
@@ -18,8 +18,12 @@ def millimetres(length: float) -> str:
     return f"{length * 1e3:.6g} mm"
 
 
+def _kilopascals(pressure: float, digits: int = 6) -> str:
+    return f"{float(f'{pressure / 1e3:.{digits}g}'):g} kPa"
+
+
 def describe_profile(
-    result: StageResult, stations: Sequence[Station], flow: Flow, temperature: str
+    result: StageResult, stations: Sequence[Station], flow: Flow, conditions: HoldsFor
 ) -> StageResult:
     x, piston, bore = np.array([attrs.astuple(station) for station in stations]).T
     pressures = np.array(flow.pressures(stations))
@@ -48,14 +52,23 @@ def describe_profile(
         Axis((pressure.heading or "pressure").capitalize(), pressure.unit, pressure.shown),
         [Curve("Pressure", x, pressures, "line")],
     )
-    note = (
-        f"The area is for a {'gas' if flow.is_gas else 'liquid'}, at {temperature} and without "
-        f"distortion. The gap runs from {millimetres(x[0])} to {millimetres(x[-1])}."
-    )
+    medium = "liquid"
+    if flow.is_gas:
+        medium = f"gas from {_kilopascals(flow.inlet)} to {_kilopascals(flow.outlet)} absolute"
+    notes = [
+        f"The area is for a {medium}, at {conditions.reference} and without distortion. The gap "
+        f"runs from {millimetres(x[0])} to {millimetres(x[-1])}."
+    ]
+    if conditions.pressures:
+        low, high = (_kilopascals(end, 3) for end in conditions.pressures)
+        notes.append(
+            "It holds, within about a third of its standard uncertainty, for a balance that "
+            f"generates from {low} to {high}."
+        )
     return attrs.evolve(
         result,
         tables={"profile": Table("Mean profile", columns)},
         shown={"narrowest_gap": "µm"},
-        notes=[note],
+        notes=notes,
         plots=[profile, fall],
     )
