@@ -69,3 +69,15 @@ def test_pieces_that_are_marked_for_air_act_as_more_in_a_vacuum():
 def test_two_liquids_with_a_head_need_a_separator(fluid, head, is_doubted):
     result = marked(lab(fluid="sebacate"), instrument=fluid, head=head).run()
     assert ("two-fluids" in [finding.code for finding in result.findings]) == is_doubted
+
+
+def test_method_a_s_pressures_say_what_they_hold_for():
+    tables = marked(lab(), customer={"gravity": f"{CUSTOMER} m/s^2"}).run()["c"].tables
+    for found in (tables["pieces"]["acts_as"][0], tables["pressures"]["difference"][0]):
+        assert (found.holds_for.gravity, found.holds_for.temperature) == approx((CUSTOMER, 293.15))
+
+
+def test_a_fitted_area_keeps_its_range_and_its_distortion():
+    points = [{"pressure": f"{p} MPa", "area": f"{40 + 4e-5 * p} mm^2"} for p in (2, 4, 6, 8)]
+    area = job().stage("f", task="area-fit", fit="linear", points=points).run()["f"].results["area"]
+    assert (area.holds_for.pressures, area.holds_for.found_with) == ((2e6, 8e6), ("distortion",))

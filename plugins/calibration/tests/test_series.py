@@ -175,3 +175,10 @@ def test_what_a_stated_rotation_does_not_explain_stays_with_the_series():
     ways = {"rotation": np.repeat(["cw", "ccw"] * 2, 6).tolist()}
     later = pressure(calibrate(table, ways, rotation_effect="2 ppm").run())
     assert ppm(later) == approx(math.hypot(1, 5 / math.sqrt(3)), rel=1e-4)
+
+
+@pytest.mark.parametrize("method", ["area", "pressure"])
+def test_a_single_further_row_is_an_outlier_and_no_series(method):
+    result = calibrate([*readings([0, 0, 0]), (LEVELS[2], 100.0)], method=method).run()
+    assert "outlying-equilibrium" in [finding.code for finding in result.findings]
+    assert ROW not in rows(pressure(result))

@@ -5,7 +5,7 @@ import numpy as np
 
 from pbcore import StageResult
 from pbcore.maths import Number, total
-from pbcore.plugin import Calibration, Numbers, Outputs, Point, Role, Stage, Task
+from pbcore.plugin import Calibration, HoldsFor, Numbers, Outputs, Point, Role, Stage, Task
 from pbcore.presentation import amount
 from pbcore_composite._codes import LARGE_ZERO
 from pbcore_composite._differential import Differential, line_pressure, line_tolerance
@@ -25,6 +25,7 @@ class ZeroingTask(Task):
     inputs = (REPEATABILITY,)
     titles = {IN_USE: "Scatter of the equilibrium in use"}  # noqa: RUF012
     units = {"zero": "Pa", "difference": "Pa"}  # noqa: RUF012
+    holds_for = {"zero": HoldsFor(kind="offset")}  # noqa: RUF012
     fits_points = True
 
     def __init__(self, stage: Stage) -> None:

@@ -8,6 +8,7 @@ from pbcore.plugin import (
     DISTORTION,
     NO_EFFECT,
     Column,
+    HoldsFor,
     Input,
     Numbers,
     Outputs,
@@ -46,6 +47,11 @@ class AreaFitTask(Task):
     def __init__(self, stage: Stage) -> None:
         super().__init__(stage)
         self._curve = AreaCurve(stage, _observation)
+        pressures = self._curve.pressures[self._curve.used]
+        fitted = HoldsFor(pressures=(float(pressures.min()), float(pressures.max())))
+        partners = ("distortion", "distortion2")[: self._curve.terms - 1]
+        of_area = attrs.evolve(fitted, kind="factor", found_with=partners)
+        self.holds_for = {"area": of_area, **dict.fromkeys(partners, fitted)}
         if self._curve.terms > 1 and stage.states("distortion"):
             stage.warn(
                 'has no effect, as the fit finds its own; write fit = "constant"',

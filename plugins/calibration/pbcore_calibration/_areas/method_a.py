@@ -7,7 +7,19 @@ import numpy as np
 
 from pbcore import StageResult, Table, physics
 from pbcore.maths import Number, total
-from pbcore.plugin import Axis, Balance, Column, Curve, Feed, Numbers, Outputs, Plot, Point, Values
+from pbcore.plugin import (
+    Axis,
+    Balance,
+    Column,
+    Curve,
+    Feed,
+    HoldsFor,
+    Numbers,
+    Outputs,
+    Plot,
+    Point,
+    Values,
+)
 from pbcore_calibration._areas.repeats import Repeats
 from pbcore_calibration._areas.tester import Tester, gravity_of_marks
 from pbcore_calibration._common import grouping
@@ -64,7 +76,9 @@ class MethodA:
         self.calibration = self._tester.calibration if self._tester else None
         of_piece = "Pa" if test.marked else "kg"
         self.units = UNITS | {"correction": of_piece, "acts_as": of_piece}
-        self.holds_for = {"generated": self._conditions()}
+        self._conditions = _conditions_of(self._stated(stage.plain.points[0]))
+        in_pressure = ("generated", "difference", *["acts_as"] * test.marked)
+        self.holds_for = dict.fromkeys(in_pressure, self._conditions)
 
     @property
     def excess(self) -> np.ndarray:
@@ -214,18 +228,23 @@ class MethodA:
         ]
         return Table("Indicated and generated pressure", columns)
 
-    def _conditions(self) -> str:
-        x = self._stated(self._equilibria.stage.plain.points[0])
-        celsius = x.temperature - physics.ZERO_CELSIUS
-        around = "a vacuum" if x.mode == "absolute" else "air of 1.2 kg/m³"
-        return f"g = {x.gravity:.7g} m/s², {celsius:.4g} °C and {around}"
-
     def _summary(self) -> str:
         x = self._equilibria.test.values(self._equilibria.stage.plain.points[0])
         readings = (name.replace("_", " ") for name in self._standard_readings(x))
         further = "".join(f" and the reference {name}" for name in readings)
         return (
-            f"By Method A of EAL-G26. The table holds for {self._conditions()}, with no "
+            f"By Method A of EAL-G26. The table holds for {self._conditions.words}, with no "
             f"trim{further}. At another gravity g′ and temperature t′, multiply by "
             "(g′/g)/(1 + α (t′ − t))."
         )
+
+
+def _conditions_of(x: Values) -> HoldsFor:
+    in_vacuum, celsius = x.mode == "absolute", x.temperature - physics.ZERO_CELSIUS
+    around = "a vacuum" if in_vacuum else "air of 1.2 kg/m³"
+    return HoldsFor(
+        temperature=float(x.temperature),
+        gravity=float(x.gravity),
+        air_density=0.0 if in_vacuum else x.air_density,
+        words=f"g = {x.gravity:.7g} m/s², {celsius:.4g} °C and {around}",
+    )

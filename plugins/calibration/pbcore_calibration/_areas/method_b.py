@@ -5,7 +5,7 @@ import numpy as np
 
 from pbcore import StageResult, Table, physics
 from pbcore.maths import Number, is_zero, total
-from pbcore.plugin import Calibration, Column, Numbers, Outputs, Point
+from pbcore.plugin import Calibration, Column, HoldsFor, Numbers, Outputs, Point
 from pbcore.presentation import Advice
 from pbcore_calibration._areas.area_curve import UNITS, AreaCurve, Observation
 from pbcore_calibration._areas.area_report import describe_curve, residual_columns
@@ -25,7 +25,7 @@ class MethodB:
             raise stage.refusal(
                 'weights marked in pressure give no area; write method = "pressure"', "method"
             )
-        self.units, self.holds_for = UNITS, dict[str, str]()
+        self.units, self.holds_for = UNITS, dict[str, HoldsFor]()
         self._finds_mass = self._finds_tare and equilibria.declares("tare_mass")
         self._kilogram = float(stage.each(self._weight_of_kilogram).mean())
         curve = self._curve = AreaCurve(

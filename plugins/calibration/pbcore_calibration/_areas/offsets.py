@@ -122,8 +122,8 @@ def find_offsets(
     none = Offsets.none(len(fit.observed))
     steady, of_rotation, chance_of_rotation = _without_rotation(fit, turning)
     turned = attrs.evolve(none, of_rotation=of_rotation, spent=fit.dof - steady.dof)
-    if series is not None and series.any():
-        members = np.eye(series.max() + 1)[series]
+    members = _members(series)
+    if members.shape[1] > 1:
         shapes = {"1": members}
         if pressures is not None:
             shapes["Pa"] = members / pressures[:, None]
@@ -137,10 +137,18 @@ def find_offsets(
     return turned if chance_of_rotation < SIGNIFICANT_ROTATION else none
 
 
+def _members(series: np.ndarray | None) -> np.ndarray:
+    """A column for each series. A single row makes none, or it could never be an outlier."""
+    if series is None:
+        return np.empty((0, 0))
+    labels, counts = np.unique(series, return_counts=True)
+    return np.asarray(np.equal.outer(series, labels[counts > 1]), dtype=float)
+
+
 def _without_rotation(fit: Fit, turning: Turning | None) -> tuple[Fit, np.ndarray, float]:
     """The fit that allows for the direction, the offsets from that, and the chance of those."""
     unexplained = fit, np.zeros(len(fit.observed)), 1.0
-    if turning is None or fit.dof < 2:
+    if turning is None or fit.dof < 2 or _members(turning.halves).shape[1] < 2:
         return unexplained
     column = turning.halves * fit.fitted
     if not len(_beside(fit, column[:, None])[1]):

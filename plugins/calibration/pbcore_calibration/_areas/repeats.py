@@ -69,7 +69,8 @@ class Repeats:
         of_means = grouping.deviations(steady, self._levels) / np.sqrt(counts)
         needed = np.sqrt(np.fmax(of_means**2 - self.noise**2, 0.0))
         relative = offsets.deviation * np.linalg.norm(design.T @ offsets.shares, axis=1) / counts
-        factors = needed / abs(relative * grouping.means(steady, self._levels))
+        modelled = abs(relative * grouping.means(steady, self._levels))
+        factors = np.divide(needed, modelled, out=np.ones_like(needed), where=modelled > 0)
         is_stated = np.array([error is None for error in self.errors]) & (counts > 1)
         factors = np.where(is_stated, factors, np.maximum(factors, 1.0))
         return attrs.evolve(offsets, shares=offsets.shares * (design @ factors)[:, None])
