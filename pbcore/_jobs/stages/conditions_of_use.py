@@ -6,11 +6,12 @@ import numpy as np
 
 from pbcore._jobs.stages.stage import Stage
 from pbcore._kernel.codes import OTHER_CONDITIONS
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.instruments.device import BY_BAROMETER, Device, instrument_keys
 from pbcore._kernel.instruments.side import Side
 from pbcore._kernel.points.feeds import Missing, Reading, quantities_of
-from pbcore._kernel.quantities.holds_for import HoldsFor, temperature_text
+from pbcore._kernel.quantities.holds_for import ANY, HoldsFor, temperature_text
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.quantities.traceability import up_the_chain
@@ -75,24 +76,32 @@ def _feels(result: Quantity, gravity: float, stage: Stage) -> bool:
     return abs((result.value or 0.0) * (gravity / result.holds_for.gravity - 1)) > _SLIGHT * u
 
 
-def _of_area(side: Side, ledger: Ledger) -> Iterator[tuple[str, str]]:
-    device = side.device
-    area = device.quantities.get("area")
-    if area is None:
-        return
-    holds, temperature = area.holds_for, device.quantities.get("reference_temperature")
-    if temperature and temperature.value and not holds.is_for_temperature(temperature.value):
+def warn_of_reference_temperature(device: Device, findings: Findings) -> None:
+    area, temperature = map(device.quantities.get, ("area", "reference_temperature"))
+    holds = area.holds_for if area else ANY
+    if (
+        area
+        and temperature
+        and temperature.value
+        and not holds.is_for_temperature(temperature.value)
+    ):
         cure = "write that temperature here" if holds.temperature else "convert it to this one"
         if not area.place.file:
             converted = f"area.holding_for(temperature={temperature.value:.6g})"
             cure += f". If the script has converted it, say so with {converted}"
-        yield (
-            "reference_temperature",
+        findings.warn(
+            device.place / "reference_temperature",
             f"is {temperature_text(temperature.value)}, but the area was calibrated for "
             f"{holds.reference}; {cure}",
+            OTHER_CONDITIONS,
         )
-    if side.role.under_test:
+
+
+def _of_area(side: Side, ledger: Ledger) -> Iterator[tuple[str, str]]:
+    device, area = side.device, side.device.quantities.get("area")
+    if area is None or side.role.under_test:
         return
+    holds = area.holds_for
     if not _came_with(area, device):
         yield from _of_lone_area(holds, device)
     if absent := [key for key in holds.found_with if not _is_partner(key, area, device, ledger)]:

@@ -18,6 +18,7 @@ from pbcore._jobs.reading.inputs.terms_and_typicals import add_typical, read_ter
 from pbcore._jobs.reading.inputs.usage import Use
 from pbcore._jobs.reading.keys import flatten, missing, read_option, read_options
 from pbcore._jobs.reading.lab import Lab
+from pbcore._jobs.stages.conditions_of_use import warn_of_reference_temperature
 from pbcore._kernel.instruments.declarations import CorrectionTable, Input, Option, is_required
 from pbcore._kernel.instruments.device import (
     Device,
@@ -111,6 +112,7 @@ def read_instrument(name: str, entry: Entry, lab: Lab) -> Device:
         own_parts,
     )
     based_on.check_other_serial(base, device, lab)
+    warn_of_reference_temperature(device, lab.findings)
     return device
 
 
