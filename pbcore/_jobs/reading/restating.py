@@ -12,6 +12,7 @@ from pbcore._kernel.findings import Findings
 
 _ORIGINS = ("value", "readings", "model", "file")
 """The keys by which a table says where its quantity or its rows come from."""
+_NAMES = (".instrument", ".based_on", ".weights")
 _OF_ONE_CERTIFICATE = ("number", "issue_date", "replaces", "amendment")
 
 
@@ -52,7 +53,8 @@ def restated(earlier: Entry, later: Entry, findings: Findings) -> Entry:
             key = "value" if is_uncertain_entry(later.raw) else "file"
             if key == "value" or earlier.place.key.endswith(".points"):
                 return overlaid(attrs.evolve(earlier, raw={key: earlier.raw}), later, findings)
-    if is_uncertain_entry(earlier.raw) and not is_uncertain_entry(later.raw):
+    is_quantity = not later.place.key.endswith(_NAMES)
+    if is_quantity and is_uncertain_entry(earlier.raw) and not is_uncertain_entry(later.raw):
         findings.warn(
             later.place,
             "has no uncertainty, and replaces a value that has one; state it, or u = 0",

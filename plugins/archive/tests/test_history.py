@@ -2,12 +2,13 @@
 
 import datetime
 import math
+import shutil
 
 import pytest
 from helpers import approx, cli, edited, seeded, write
 from hypothesis import given
 from hypothesis import strategies as st
-from issuing import AMENDMENT, JOB, issued, rows, write_job
+from issuing import AMENDMENT, JOB, issued, overwrite, rows, write_job
 
 from pbcore_archive._keeping.figures import Figure, Measurement
 from pbcore_archive._reviewing.drift import drift_of
@@ -96,6 +97,13 @@ def test_a_gauges_drift_leaves_out_adjustments_and_what_was_replaced(gauge):
     assert top["leaves"] in ("2030-03-14", "2030-03-15")
     assert "2024-03-14" < top["earliest"] < top["leaves"]
     assert found["results"][0]["leaves"] is None
+
+
+def test_changed_figures_give_no_history(gauge, tmp_path):
+    figures = shutil.copytree(gauge, tmp_path / "copy") / "P-3" / "figures.json"
+    overwrite(figures, edited(figures.read_text(), "2024-03-14", "2023-03-14"))
+    done = cli("archive", "history", tmp_path / "copy", "G-1")
+    assert (done.status, done.out, "figures.json has changed" in done.err) == (2, "", True)
 
 
 def test_a_tolerance_of_the_labs_own(gauge):

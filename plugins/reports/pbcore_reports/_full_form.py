@@ -72,6 +72,7 @@ def plain_report(result: Result) -> Iterator[Piece]:
     for stage in result.stages.values():
         yield presentation.stage_heading(stage)
         yield from presentation.result_blocks(stage)
+        yield from stage_plots(stage)
         yield from presentation.table_blocks(stage, MOST_ROWS)
     yield from _provenance(result)
 

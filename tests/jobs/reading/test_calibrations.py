@@ -191,3 +191,11 @@ def test_a_script_sets_a_value_in_its_entry(folder):
     )
     changed = job(path).set("instruments.tester.calibrations.0.area.value", "200 mm^2")
     assert pressure(changed.run()).value == approx(TRUTH[0] / 2)
+
+
+def test_impact_follows_the_entry_that_was_added(folder):
+    pbcore.save_record(run(folder, listed(0) + stage("use", "2024-01-01")), "record.json")
+    old, new = write(folder / "old.toml", listed(0)), write(folder / "new.toml", listed(0, 1))
+    found = cli("impact", old, new, "record.json", "--json").json()
+    (moved,) = found["affected"]
+    assert (moved["shift"], found["complete"]) == (approx(TRUTH[1] - TRUTH[0], 1e-3), True)

@@ -10,7 +10,15 @@ import numpy as np
 
 from pbcore import Estimate, StageResult, Table
 from pbcore.presentation import Certified
-from pbcore_archive._keeping.manifest import FIGURES, DamagedError, json_bytes, read_json
+from pbcore_archive._keeping.manifest import (
+    FIGURES,
+    DamagedError,
+    Manifest,
+    digest,
+    json_bytes,
+    read_file,
+    read_json,
+)
 
 POINTS = "points"
 
@@ -64,6 +72,8 @@ class Figures:
 
     @classmethod
     def read(cls, folder: Path) -> "Figures":
+        if digest(read_file(folder, FIGURES)) != Manifest.read(folder).files.get(FIGURES):
+            raise DamagedError(f"{FIGURES} has changed")
         data = read_json(folder, FIGURES)
         try:
             measurements = [_decoded(fields) for fields in data["measurements"]]

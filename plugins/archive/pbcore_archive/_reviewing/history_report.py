@@ -191,7 +191,7 @@ class History:
         title = self._title(track)
         title = title[0].upper() + title[1:]
         y_axis = Axis(track.name.capitalize(), track.unit, self._shown(track))
-        return Plot(f"{title} over the years", Axis("Year", "1", ticks=ticks), y_axis, curves)
+        return Plot(f"{title} over the years", Axis("", "1", ticks=ticks), y_axis, curves)
 
 
 def _limits(x: np.ndarray, tolerances: np.ndarray, centre: float = 0.0) -> list[Curve]:

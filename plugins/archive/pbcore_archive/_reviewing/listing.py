@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from pbcore.presentation import Block, Paragraph, show, text_grid
+from pbcore.presentation import Block, Grid, GridColumn, Paragraph, show
 from pbcore_archive._keeping.archive import Archive, Contents, Issued
 from pbcore_archive._keeping.manifest import Manifest
 from pbcore_archive._keeping.names import folded
@@ -79,9 +79,13 @@ def _entry(item: Issued, amendments: Mapping[str, Sequence[str]]) -> dict[str, A
 
 def _blocks(entries: Sequence[Mapping[str, Any]], total: int, undated: int) -> Iterator[Block]:
     if entries:
-        keys = [key for key in _COLUMNS if any(entry[key] for entry in entries)]
-        rows = ([_cell(entry, key) for key in keys] for entry in entries)
-        yield text_grid("", [key.replace("_", " ") for key in keys], rows)
+        cells = {key: [_cell(entry, key) for entry in entries] for key in _COLUMNS}
+        columns = [
+            GridColumn(key.replace("_", " "), "", texts, numeric=False, detail=key == "customer")
+            for key, texts in cells.items()
+            if any(texts)
+        ]
+        yield Grid("", columns)
     yield Paragraph(f"Certificates listed: {len(entries)} of {total}.")
     if undated:
         yield Paragraph(f"Items whose newest certificate states no due date: {undated}.")
