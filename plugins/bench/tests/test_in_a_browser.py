@@ -68,7 +68,7 @@ class Operator:
     def has_saved(self, count):
         expect(self.page.locator("#rows tbody tr")).to_have_count(count)
 
-    def certificate(self):
+    def certificate(self, state="Complete"):
         """Fill in what it lacks, and download it. Gives its text and its record."""
         self.sees("#lacks", "customer")
         for lacking in self.page.locator(".lacking textarea").all():
@@ -76,7 +76,7 @@ class Operator:
             lacking.fill("2025-03-20" if is_date else "Müller <b>& Söhne</b>")
         with self.page.expect_download() as download:
             self.page.get_by_text("Download the certificate").click()
-        self.sees("#certificate h2", "Complete")
+        self.sees("#certificate h2", state)
         with zipfile.ZipFile(download.value.path()) as archive:
             files = {name.partition(".")[2]: archive.read(name) for name in archive.namelist()}
         pages = PdfReader(io.BytesIO(files["pdf"])).pages
@@ -190,7 +190,7 @@ def test_a_cross_float(operator, tmp_path):
     operator.field("test.trim", "correct").fill(rows[7]["test.trim"])
     operator.type("", "misread the trim")
     expect(page.locator("#entry .warning")).to_have_count(0)
-    text, _ = operator.certificate()
+    text, _ = operator.certificate("Draft")  # 8 of the 18 planned equilibria were taken.
 
     write(tmp_path / "typed.csv", "\n".join(lines))
     expected = job(path).set("stages.first.points", "typed.csv").run()["first"].results["area"]

@@ -214,7 +214,7 @@ def test_areas_at_two_reference_temperatures_get_a_warning():
     TEST.declare(built, "copy", area="@stages.d.area")
     warnings = " ".join(built.check())
     assert "different reference conditions (20 °C; 23 °C)" in warnings
-    assert "copy.reference_temperature: the area was calibrated for 23 °C" in warnings
+    assert "copy.reference_temperature: is 20 °C, but the area was calibrated for 23 °C" in warnings
 
 
 def test_a_piece_outside_the_only_calibrated_load_gets_a_warning():

@@ -51,16 +51,11 @@ class Fpg8601(PistonInstrument):
             )
         if not x.has("transpiration.temperature"):
             return pressure
-        tube = physics.Transpiration(
-            x.fluid.name,
-            x.transpiration_diameter,
-            x.gas_temperature,
-            x.transpiration_temperature,
-            x.transpiration_factor,
-        )
-        return tube.inside(pressure, 0.0 if x.mode == "absolute" else x.reference_pressure)
+        return _tube(x).inside(pressure, _line(x))
 
     def loading(self, x: Values, pressure: Number) -> Loading:
+        if x.has("transpiration.temperature"):
+            pressure = _tube(x).outside(pressure, _line(x))
         return Loading(_force(x), pressure - _residual(x), _thermal(x))
 
     def details(self, x: Values) -> Mapping[str, tuple[Number, str]]:
@@ -168,6 +163,20 @@ def _corrections(x: Values, span: Number) -> tuple[Number, Number, Number]:
         x.drag_coefficient * (lubrication - reference),
         displaced * x.gravity / span,
     )
+
+
+def _tube(x: Values) -> physics.Transpiration:
+    return physics.Transpiration(
+        x.fluid.name,
+        x.transpiration_diameter,
+        x.gas_temperature,
+        x.transpiration_temperature,
+        x.transpiration_factor,
+    )
+
+
+def _line(x: Values) -> Number:
+    return 0.0 if x.mode == "absolute" else x.reference_pressure
 
 
 def _force(x: Values) -> Number:
