@@ -13,20 +13,20 @@ from pathlib import Path
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 from hatchling.metadata.plugin.interface import MetadataHookInterface
 
-_PANDAS = {"pandas": ["pandas>=2.1"]}
+_LIBRARIES = {"pandas": ["pandas>=2.1"], "fast": ["orjson>=3.10"]}
 _PIPS_SCRATCH = re.compile("pip-(install|req-build|wheel|download)-")
 
 
 class Extras(MetadataHookInterface):
     def update(self, metadata: dict[str, object]) -> None:
         if os.environ.get("PBCORE_PORTABLE"):
-            metadata["optional-dependencies"] = _PANDAS
+            metadata["optional-dependencies"] = _LIBRARIES
             return
         plugins = _lasting(Path(self.root, "plugins"))
         folders = [file.parent for file in sorted(plugins.glob("*/pyproject.toml"))]
         metadata["optional-dependencies"] = {
             "all": [f"pbcore-{folder.name} @ {folder.as_uri()}" for folder in folders],
-            **_PANDAS,
+            **_LIBRARIES,
         }
 
 

@@ -6,8 +6,8 @@ import CoolProp
 import numpy as np
 from CoolProp.CoolProp import PropsSI
 
-from pbcore._kernel.physics import gas_coefficients as _gas_coefficients
-from pbcore._kernel.physics import gases as _gases
+from pbcore._balances.physics import gas_coefficients as _gas_coefficients
+from pbcore._balances.physics import gases as _gases
 
 GASES = ("nitrogen", "air", "helium", "argon")
 SHAPE = (8, 3)

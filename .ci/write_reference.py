@@ -7,6 +7,7 @@ from pathlib import Path
 import attrs
 
 from pbcore import Registry
+from pbcore._balances.usual_keys import BAROMETER_HEAD
 from pbcore._commands.codes_list import code_grids
 from pbcore._commands.reference import DESCRIBED, declarations_grid, describe
 from pbcore._jobs.reading import conditions, table_options
@@ -16,7 +17,6 @@ from pbcore._jobs.reading.equipment.paper_reader import PAPERS
 from pbcore._jobs.reading.measurements import stage_reader as stages
 from pbcore._jobs.reading.measurements.accepts import ACCEPT
 from pbcore._jobs.reading.measurements.plans import PLAN
-from pbcore._kernel.instruments.usual_keys import BAROMETER_HEAD
 from pbcore._kernel.units.parsing import kind_of
 from pbcore._kernel.units.vocabulary import UNITS
 from pbcore.presentation import Block, Grid, Heading, Paragraph, text_grid

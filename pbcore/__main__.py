@@ -1,6 +1,6 @@
 import sys
 
-from pbcore._commands.main import main
+from pbcore._commands.launcher import launch
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(launch())

@@ -1,4 +1,4 @@
-"""Public names whose modules load only when first used, so that a short job starts fast."""
+"""Public names whose modules load only when first used, so that an import costs little."""
 
 import importlib
 import sys
@@ -16,6 +16,7 @@ def getter(public: str, *private: str) -> Callable[[str], Any]:
         if not name.startswith("__") and name in sys.modules[public].__all__:
             for module in map(importlib.import_module, private):
                 if hasattr(module, name):
+                    setattr(sys.modules[public], name, getattr(module, name))
                     return getattr(module, name)
         raise AttributeError(f"module {public!r} has no attribute {name!r}")
 

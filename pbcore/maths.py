@@ -8,6 +8,7 @@ from pbcore._kernel.numbers.functions import (
     Number,
     cos,
     exp,
+    interpolate,
     is_zero,
     log,
     magnitude,
@@ -18,7 +19,6 @@ from pbcore._kernel.numbers.functions import (
     sqrt,
     total,
 )
-from pbcore._kernel.numbers.interpolation import interpolate
 
 __all__ = [
     "Number",

@@ -1,17 +1,17 @@
 """The physics that several instruments share. Everything is in SI units, on any kind of number."""
 
-from pbcore._kernel.physics.air import cipm_air_density, short_air_density
-from pbcore._kernel.physics.buoyancy import CONVENTIONAL_AIR_DENSITY, buoyancy_factor, true_mass
-from pbcore._kernel.physics.gases import gas_density
-from pbcore._kernel.physics.gravity import site_gravity
-from pbcore._kernel.physics.piston import (
+from pbcore._balances.physics.air import cipm_air_density, short_air_density
+from pbcore._balances.physics.buoyancy import CONVENTIONAL_AIR_DENSITY, buoyancy_factor, true_mass
+from pbcore._balances.physics.gases import gas_density
+from pbcore._balances.physics.gravity import site_gravity
+from pbcore._balances.physics.piston import (
     distortion_factor,
     head_pressure,
     piston_pressure,
     thermal_factor,
     tilt_factor,
 )
-from pbcore._kernel.physics.transpiration import Transpiration
+from pbcore._balances.physics.transpiration import Transpiration
 from pbcore._kernel.units.vocabulary import STANDARD_GRAVITY, ZERO_CELSIUS
 
 __all__ = [

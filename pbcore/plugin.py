@@ -3,40 +3,13 @@
 from typing import TYPE_CHECKING
 
 from pbcore import _on_need
-from pbcore._jobs.files.foreign_tables import TableReader, TableRequest
-from pbcore._jobs.plugins.contributions import Command, Example, Format, Printed
-from pbcore._jobs.plugins.hooks import API_VERSION, hookimpl
-from pbcore._jobs.reading.inputs.specifications import specification
-from pbcore._jobs.records.attachments import RecordReader
-from pbcore._jobs.stages.cell import Cell
-from pbcore._jobs.stages.result_tables import Axis, Column, Curve, Plot
-from pbcore._jobs.stages.stage import Stage
-from pbcore._jobs.stages.task import Calibration, NewInstrument, Outputs, Task
-from pbcore._kernel.codes import (
-    IMPLAUSIBLE_VALUE,
-    MISSING_UNCERTAINTY,
-    NO_EFFECT,
-    OTHER_CONDITIONS,
-    OUTSIDE_CALIBRATED_RANGE,
-    OUTSIDE_FORMULA,
-    SINGLE_READING,
-    Code,
-)
-from pbcore._kernel.influences.influence_model import InfluenceModel
-from pbcore._kernel.instruments.balance import Balance
-from pbcore._kernel.instruments.balance_equation import EquationTerms
-from pbcore._kernel.instruments.declarations import CorrectionTable, Input, Option, Role
-from pbcore._kernel.instruments.fluids import Fluid, fluid_density
-from pbcore._kernel.instruments.instrument import (
-    Caution,
-    Instrument,
-    Loading,
-    PistonInstrument,
-    Setup,
-)
-from pbcore._kernel.instruments.medium import Medium
-from pbcore._kernel.instruments.side import Part, Side
-from pbcore._kernel.instruments.usual_keys import (
+from pbcore._balances.balance import Balance
+from pbcore._balances.balance_equation import EquationTerms
+from pbcore._balances.fluids import Fluid, fluid_density
+from pbcore._balances.medium import Medium
+from pbcore._balances.pistons import Loading, PistonInstrument
+from pbcore._balances.sides import Side
+from pbcore._balances.usual_keys import (
     AREA,
     DISTORTION,
     DISTORTION2,
@@ -49,14 +22,44 @@ from pbcore._kernel.instruments.usual_keys import (
     TEMPERATURE,
     TILT,
 )
+from pbcore._kernel.codes import (
+    IMPLAUSIBLE_VALUE,
+    MISSING_UNCERTAINTY,
+    NO_EFFECT,
+    OTHER_CONDITIONS,
+    OUTSIDE_CALIBRATED_RANGE,
+    OUTSIDE_FORMULA,
+    SINGLE_READING,
+    Code,
+)
+from pbcore._kernel.influences.influence_model import InfluenceModel
+from pbcore._kernel.instruments.declarations import CorrectionTable, Input, Option, Role
+from pbcore._kernel.instruments.instrument import Caution, Instrument, Setup
+from pbcore._kernel.instruments.side import Part
 from pbcore._kernel.points.point import Feed, Numbers, Point
 from pbcore._kernel.points.values import Values
 from pbcore._kernel.quantities.holds_for import HoldsFor
+from pbcore._kernel.stages.cell import Cell
+from pbcore._kernel.stages.result_tables import Axis, Column, Curve, Plot
+from pbcore._kernel.stages.stage import Stage as _Stage
+from pbcore._kernel.stages.task import Calibration, NewInstrument, Outputs
+from pbcore._kernel.stages.task import Task as _Task
+from pbcore._plugins.attachments import RecordReader
+from pbcore._plugins.contributions import Command, Example, Format, Printed
+from pbcore._plugins.hooks import API_VERSION, hookimpl
+from pbcore._tables.foreign_tables import TableReader, TableRequest
 
 if TYPE_CHECKING:
     from pbcore._jobs.forms.forms import Form, FormField, FormRow, Suggestion
+    from pbcore._jobs.reading.inputs.specifications import specification
+
+    Stage = _Stage[Side]
+    Task = _Task[Side]
 else:
-    __getattr__ = _on_need.getter(__name__, "pbcore._jobs.forms.forms")
+    Stage, Task = _Stage, _Task
+    __getattr__ = _on_need.getter(
+        __name__, "pbcore._jobs.reading.inputs.specifications", "pbcore._jobs.forms.forms"
+    )
 
 __all__ = [
     "API_VERSION",

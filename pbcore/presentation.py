@@ -3,10 +3,9 @@
 from typing import TYPE_CHECKING
 
 from pbcore import _on_need
-from pbcore._jobs.records.attachments import RECORD_NAME
-from pbcore._jobs.stages.results import Advice
+from pbcore._api.files import ReportWarning, write_rows
 from pbcore._kernel.mistakes import refusal
-from pbcore._outputs.files import ReportWarning, write_rows
+from pbcore._kernel.stages.results import Advice
 from pbcore._outputs.layout.figures import (
     display_unit,
     in_unit,
@@ -16,6 +15,7 @@ from pbcore._outputs.layout.figures import (
     significant,
     unit_label,
 )
+from pbcore._plugins.attachments import RECORD_NAME
 
 if TYPE_CHECKING:
     from pbcore._commands.console import show

@@ -5,22 +5,27 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+import attrs
 import numpy as np
 
-from pbcore._jobs.plugins.registry import Registry
+from pbcore._api import round_trips
+from pbcore._api.full_registry import Registry
+from pbcore._api.job import Job
+from pbcore._api.verification import MISS, judge
+from pbcore._jobs.reading.inputs.quantity_maker import QuantityMaker
+from pbcore._jobs.reading.inputs.spreads import Spread
+from pbcore._jobs.reading.inputs.usage import Use
 from pbcore._jobs.run import Run
-from pbcore._jobs.script.job import Job
-from pbcore._jobs.stages.first_order import Evaluated
-from pbcore._jobs.stages.results import Result
-from pbcore._jobs.stages.task import Path, outputs_by_path
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.numbers.functions import Number, nominal
 from pbcore._kernel.points.arithmetic import Arithmetic, Gradients, Parts
 from pbcore._kernel.quantities.ledger import Ledger
-from pbcore._outputs import round_trips
-from pbcore._outputs.verification import MISS, judge
+from pbcore._kernel.quantities.quantity import Component
+from pbcore._kernel.stages.first_order import Evaluated
+from pbcore._kernel.stages.results import Result
+from pbcore._kernel.stages.task import Path, outputs_by_path
 
 __all__ = ["check_job", "check_plugin"]
 
@@ -101,15 +106,30 @@ def _checked(job: Job, simulate: bool) -> Result:
     return result
 
 
+@attrs.define(eq=False)
+class _Magnifying(QuantityMaker):
+    """Takes the uncertainty of one key a hundred times as large."""
+
+    magnified: str = ""
+
+    def _error(self, key: str, essence: str, spread: Spread, use: Use, file: str) -> Component:
+        error = super()._error(key, essence, spread, use, file)
+        factor = 100 if key == self.magnified else 1
+        return attrs.evolve(
+            error, absolute=factor * error.absolute, relative=factor * error.relative
+        )
+
+
 def _check_none_is_lost(job: Job, run: Run, result: Result) -> None:
     before = _uncertainties(result)
     listed = {item.input for stage in result.stages.values() for item in stage.set_aside}
     for key in run.stated_inputs():
         if key in listed:
             continue
-        after = _uncertainties(
-            job.evaluated(need_stages=True, magnified=key).result(simulate=False)
-        )
+        again = job.prepared()
+        for reader in (lab.quantities for lab in again.labs):
+            reader.maker = _Magnifying(**attrs.asdict(reader.maker, recurse=False), magnified=key)
+        after = _uncertainties(again.evaluated().result(simulate=False))
         _require(
             before.shape != after.shape or not np.allclose(before, after, rtol=1e-10, atol=0),
             f"the uncertainty of {key} is lost: it changes no result, and no stage lists it as set "

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 import attrs
 
+from pbcore._api.full_registry import Registry
 from pbcore._commands import console
-from pbcore._jobs.plugins.registry import Registry
 from pbcore._kernel.codes import Code
 from pbcore._kernel.mistakes import UnfitError, unknown
 from pbcore._outputs.layout.blocks import Grid

@@ -110,7 +110,7 @@ def warn(warnings: Iterable[str]) -> None:
         complain(f"warning: {warning}")
 
 
-class Progress:
+class TrialCounter:
     """Tells how far Monte Carlo has come, once a run has gone on for a while."""
 
     def __init__(self) -> None:

@@ -4,15 +4,16 @@ import argparse
 import json
 from pathlib import Path
 
+from pbcore._api.full_registry import Registry
+from pbcore._api.job import Job
 from pbcore._commands import console
 from pbcore._commands.jobs import print_results
-from pbcore._jobs.files.whole_files import write_whole
-from pbcore._jobs.plugins.contributions import Example
-from pbcore._jobs.plugins.registry import INSTALL_HINT, Registry
-from pbcore._jobs.script.job import Job
 from pbcore._kernel.mistakes import InputError, Place, Problem, UnfitError
 from pbcore._outputs.layout.blocks import Paragraph
 from pbcore._outputs.layout.grids import text_grid
+from pbcore._plugins.contributions import Example
+from pbcore._plugins.registry import INSTALL_HINT
+from pbcore._tables.whole_files import write_whole
 
 
 def example(options: argparse.Namespace) -> int:

@@ -12,15 +12,15 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
+from pbcore._api import files
+from pbcore._api.full_registry import Registry
+from pbcore._api.job import Job
 from pbcore._commands import console
 from pbcore._commands.targets import check_targets, write_all
-from pbcore._jobs.files.whole_files import reserving
-from pbcore._jobs.plugins.registry import Registry
-from pbcore._jobs.script.job import Job
-from pbcore._jobs.stages.results import Result
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import InputError, Place, Problem
-from pbcore._outputs import files
+from pbcore._kernel.stages.results import Result
+from pbcore._tables.whole_files import reserving
 
 _T = TypeVar("_T")
 
@@ -30,7 +30,7 @@ def run(options: argparse.Namespace) -> int:
     paths = [path for job in jobs for path, _ in _targets(options, job)]
     templates = [options.template] if options.template else []
     check_targets(paths, [*jobs, *templates], _report_mistakes(options, jobs[0], registry))
-    with contextlib.closing(console.Progress()) as progress, reserving(paths):
+    with contextlib.closing(console.TrialCounter()) as progress, reserving(paths):
         results = _for_each(
             jobs,
             lambda job: Job(job, registry=registry).evaluation(**_overrides(options)).run(progress),

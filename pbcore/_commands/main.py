@@ -9,12 +9,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from pbcore import _startup
+from pbcore._api.full_registry import Registry
 from pbcore._commands import console, streams
 from pbcore._commands.targets import UnwritableError
-from pbcore._jobs.plugins.contributions import Command
-from pbcore._jobs.plugins.registry import Registry
 from pbcore._kernel.mistakes import InputError, UnfitError
+from pbcore._plugins.contributions import Command
 from pbcore._version import __version__
 
 _OWN = {
@@ -120,7 +119,6 @@ def _add_run_options(run: argparse.ArgumentParser) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     console.prepare()
     try:
-        _startup.release()
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: console.warn([str(message)])
             return _command(arguments)
@@ -130,7 +128,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except UnwritableError as error:
         console.complain(str(error))
     except KeyboardInterrupt:
-        console.complain(_startup.INTERRUPTED)
+        console.complain(streams.INTERRUPTED)
     except MemoryError:
         console.complain("the memory ran out; split the job or its table, or take fewer trials")
     except BrokenPipeError:

@@ -8,8 +8,9 @@ from typing import Any
 
 import attrs
 
+from pbcore._api.full_registry import Registry
+from pbcore._balances.devices import modes_of
 from pbcore._commands import console
-from pbcore._jobs.plugins.registry import INSTALL_HINT, Registry
 from pbcore._jobs.reading.inputs.plausibility import plausible_range, to_si
 from pbcore._kernel.influences.influence_model import InfluenceModel
 from pbcore._kernel.instruments.declarations import (
@@ -20,13 +21,14 @@ from pbcore._kernel.instruments.declarations import (
     Role,
     is_required,
 )
-from pbcore._kernel.instruments.device import instrument_keys, modes_of, roles_of
+from pbcore._kernel.instruments.device import instrument_keys, roles_of
 from pbcore._kernel.instruments.instrument import Instrument
 from pbcore._kernel.mistakes import UnfitError, unknown
 from pbcore._kernel.units.parsing import kind_of, parse_unit, usual_unit
 from pbcore._kernel.units.vocabulary import Unit
 from pbcore._outputs.layout.blocks import Block, Grid, Heading, Paragraph
 from pbcore._outputs.layout.grids import text_grid
+from pbcore._plugins.registry import INSTALL_HINT
 
 _HEADINGS = ("key", "default", "allowed", "meaning")
 _WORDS = {

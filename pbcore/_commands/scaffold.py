@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from string import Template
 
-from pbcore._jobs.plugins.registry import Registry
+from pbcore._api.full_registry import Registry
 from pbcore._kernel.mistakes import UnfitError, quoted
 
 _TEMPLATES = Path(__file__).parent / "skeleton"

@@ -8,6 +8,7 @@ import sys
 from typing import TextIO
 
 _USUAL_WIDTH = 80
+INTERRUPTED = "Interrupted; no file was left half written."
 
 
 class _Closed(io.StringIO):

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from pbcore._commands import console
-from pbcore._jobs.files.whole_files import check_target, real_path, try_target
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import InputError, Place
+from pbcore._tables.whole_files import check_target, real_path, try_target
 
 
 class UnwritableError(Exception):

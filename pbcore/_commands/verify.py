@@ -3,13 +3,13 @@
 import argparse
 import functools
 
+from pbcore._api import files, verification
+from pbcore._api.full_registry import Registry
 from pbcore._commands import console
 from pbcore._commands.jobs import print_results
 from pbcore._commands.targets import check_targets, write_all
-from pbcore._jobs.plugins.registry import Registry
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import Place
-from pbcore._outputs import files, verification
 
 
 def verify(options: argparse.Namespace) -> int:

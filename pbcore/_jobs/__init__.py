@@ -1,5 +1,4 @@
-"""Jobs, on the kernel.
+"""Jobs: their entries, and how those become the kernel's objects.
 
-Each part uses only those before it: `files`, `tables`, `stages`, `tasks`, `plugins`, `records`,
-`reading`, `run`, `script`.
+Each part uses only those before it: `files`, `stages`, `tasks`, `records`, `reading`, `run`.
 """

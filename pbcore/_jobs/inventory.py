@@ -8,11 +8,11 @@ import attrs
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.stage_runs import StageRuns
 from pbcore._jobs.stages import standards, stated_inputs
-from pbcore._jobs.stages.results import StageResult
 from pbcore._kernel.mistakes import ReportedError
 from pbcore._kernel.quantities.papers import Standard
 from pbcore._kernel.quantities.stated import StatedValue
 from pbcore._kernel.quantities.traceability import distinct
+from pbcore._kernel.stages.results import StageResult
 
 
 def stated_keys(lab: Lab, runs: StageRuns) -> list[str]:

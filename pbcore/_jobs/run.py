@@ -3,10 +3,10 @@
 import datetime
 import functools
 from collections.abc import Callable
+from typing import Self
 
 from pbcore._jobs import inventory
 from pbcore._jobs.files.entries import Document, Entry
-from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading import order
 from pbcore._jobs.reading.calibrations import Calibrations, Edition, subject_in
 from pbcore._jobs.reading.cmc_reader import read_cmc
@@ -18,13 +18,14 @@ from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.measurements.stage_conditions import check_conditions
 from pbcore._jobs.reading.measurements.stage_reader import read_stage
 from pbcore._jobs.stage_runs import StageRuns
-from pbcore._jobs.stages.handover import Handover
-from pbcore._jobs.stages.results import Result
 from pbcore._jobs.stages.settling import open_messages
 from pbcore._kernel.codes import NO_READINGS, PLUGIN_FAULT
 from pbcore._kernel.mistakes import Place, ReportedError, WaitingError
 from pbcore._kernel.quantities.papers import Standard
 from pbcore._kernel.quantities.stated import StatedValue
+from pbcore._kernel.stages.handover import Handover
+from pbcore._kernel.stages.results import Result
+from pbcore._plugins.registry import BaseRegistry
 
 Progress = Callable[[int, int | None], None]
 """Called with the trials done and those asked for, which is None in an adaptive run."""
@@ -33,18 +34,14 @@ Progress = Callable[[int, int | None], None]
 class Run:
     """Reads each declaration in its turn, and evaluates each stage to first order.
 
-    Checking a job does that too, since some mistakes show only then. A `tolerant` run keeps
-    its mistakes in the document's findings, and has the stages that could be evaluated.
+    Checking a job does that too, since some mistakes show only then.
     The standards that it lists are those in force `on` a day, if one is given.
     """
 
     def __init__(
         self,
         document: Document,
-        registry: Registry,
-        magnified: str = "",
-        *,
-        tolerant: bool = False,
+        registry: BaseRegistry,
         on: datetime.date | None = None,
     ) -> None:
         self._document, self._findings = document, document.findings
@@ -53,7 +50,7 @@ class Run:
         self._calibrations = Calibrations(document.sections, self._findings)
         stages = document.sections["stages"].items()
         self._editions = {name: self._calibrations.of_stage(entry) for name, entry in stages}
-        self._labs = self._labs_for(Lab.of(document, registry, magnified), on)
+        self._labs = self._labs_for(Lab.of(document, registry), on)
         self._lab = lab = (
             self._labs[self._calibrations.on(on)] if on else [*self._labs.values()][-1]
         )
@@ -63,14 +60,23 @@ class Run:
         self.stages = self._runs.evaluated
         self._blank_forms: dict[str, str] = {}
         self._correlations = StatedCorrelations(lab.ledger, self._findings)
-        for entry in document.correlations:
+
+    def evaluated(self, *, tolerant: bool = False) -> Self:
+        """A `tolerant` run keeps its mistakes in the findings, and has the stages that it could."""
+        for entry in self._document.correlations:
             self._correlations.read(entry)
         self._read_in_turn()
         self._review()
-        for fault in registry.known_faults:
+        for fault in self._lab.registry.known_faults:
             self._findings.warn(Place(), fault, PLUGIN_FAULT)
         if not tolerant:
             self._findings.raise_if_any()
+        return self
+
+    @property
+    def labs(self) -> list[Lab]:
+        """The lab with each edition of its standards that is in use."""
+        return list(self._labs.values())
 
     def lab_of(self, stage: str) -> Lab:
         """With the standards as they stood on the stage's date."""
@@ -148,7 +154,7 @@ class Run:
     def result(self, simulate: bool, progress: Progress | None = None) -> Result:
         lab, monte_carlo = self._lab, self._settings.monte_carlo
         if monte_carlo and self.stages:
-            from pbcore._jobs.stages.simulation import Simulation
+            from pbcore._kernel.stages.simulation import Simulation
 
             simulation = Simulation(self.stages, self.ledger, monte_carlo, self._settings.coverage)
             if simulate:

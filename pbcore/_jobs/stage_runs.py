@@ -6,30 +6,32 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
+from pbcore._balances.devices import Device
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.cmc_reader import read_cmc
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.shelf import Shelf
-from pbcore._jobs.stages import assembly, conditions_of_use, first_order, stated_inputs, uses
+from pbcore._jobs.stages import assembly, conditions_of_use, stated_inputs, uses
 from pbcore._jobs.stages.certified_stages import CertifiedStages
 from pbcore._jobs.stages.chain import Chain
 from pbcore._jobs.stages.cmc import Cmc, as_reported, cmc_of, has_pressures, with_cmc
-from pbcore._jobs.stages.handing_over import handover_of
-from pbcore._jobs.stages.handover import Handover
-from pbcore._jobs.stages.results import SetAside, StageResult
 from pbcore._jobs.stages.sensitivities import sensitivities_of
 from pbcore._jobs.stages.set_aside import set_aside
 from pbcore._jobs.stages.settling import Settlement
-from pbcore._jobs.stages.stage import Stage
-from pbcore._jobs.stages.task import Task
+from pbcore._jobs.stages.superseding import with_improved
 from pbcore._kernel.budgets.settings import Settings
-from pbcore._kernel.classes import define
 from pbcore._kernel.codes import REDUNDANT_KEY
 from pbcore._kernel.findings import Finding, Subject
 from pbcore._kernel.quantities.traceability import standards_behind, up_the_chain
+from pbcore._kernel.stages import first_order
+from pbcore._kernel.stages.handing_over import handover_of
+from pbcore._kernel.stages.handover import Handover
+from pbcore._kernel.stages.results import SetAside, StageResult
+from pbcore._kernel.stages.stage import Stage
+from pbcore._kernel.stages.task import Task
 
 
-@define(eq=False)
+@attrs.define(eq=False)
 class StageRuns:
     """Both mappings go by the stage's name, in the order of evaluation."""
 
@@ -60,7 +62,7 @@ class StageRuns:
         conditions_of_use.warn_of_other_conditions(stage)
         uses.warn_of_instruments(stage)
         self.handovers[name] = attrs.evolve(
-            handover_of(evaluated, shelf.calibrated_by),
+            with_improved(handover_of(evaluated, Device), evaluated.task, shelf.calibrated_by),
             sensitivities=functools.partial(sensitivities_of, evaluated.task),
         )
         lab.ledger.chain[stage.identity] = assembly.chain_link(evaluated.task)

@@ -1,5 +1,6 @@
-"""The kernel: influence quantities, instruments and budgets.
+"""The kernel: influence quantities, instruments, stages and budgets.
 
-It reads no file, knows no TOML and prints nothing. Each folder uses only those before it: `units`,
-`numbers`, `physics`, `quantities`, `points`, `instruments`, `influences`, `budgets`.
+It runs a stage alone. It reads no file, knows no TOML, prints nothing and knows no piston. Each
+folder uses only those before it: `units`, `numbers`, `quantities`, `points`, `instruments`,
+`influences`, `budgets`, `stages`.
 """

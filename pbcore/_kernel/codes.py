@@ -2,10 +2,8 @@
 
 import attrs
 
-from pbcore._kernel.classes import frozen
 
-
-@frozen
+@attrs.frozen
 class Code:
     """A kind of finding. Its `name` is stable; `cause` and `cure` are sentences for the manual.
 

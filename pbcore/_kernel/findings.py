@@ -5,7 +5,6 @@ from contextlib import contextmanager
 
 import attrs
 
-from pbcore._kernel.classes import define, frozen
 from pbcore._kernel.codes import PLUGIN_WARNING, Code
 from pbcore._kernel.mistakes import InputError, Place, Problem, ReportedError, UnfitError
 
@@ -14,7 +13,7 @@ Subject = tuple[str, str]
 WHOLE_JOB: Subject = ("", "")
 
 
-@frozen
+@attrs.frozen
 class Finding:
     """One thing that a run warns of. `code` says what kind it is, and `text` what to do.
 
@@ -45,7 +44,7 @@ class Finding:
         return self.doubt and not self.accepted
 
 
-@define
+@attrs.define
 class Findings:
     """Collects mistakes and warnings, so that the user hears of all of them at once.
 

@@ -5,12 +5,10 @@ from collections.abc import Iterable
 
 import attrs
 
-from pbcore._kernel.classes import frozen
-
 _SHORT_LIST = 14
 
 
-@frozen
+@attrs.frozen
 class Place:
     """A key in a job file, or a cell in a table. `row` names in words the `rows` that are meant."""
 
@@ -27,7 +25,7 @@ class Place:
         return separator.join(part for part in (self.file, self.row, self.key) if part)
 
 
-@frozen
+@attrs.frozen
 class Problem:
     """One mistake: where it is, and what to do about it. Some have a `code` for programs."""
 

@@ -6,16 +6,16 @@ from typing import Any
 
 import attrs
 
-from pbcore._jobs.records.attachments import DRAFT, WITHHELD
-from pbcore._jobs.stages.results import Result, StageResult
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.findings import Finding
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.quantities.identities import IDENTITY, Identities, Origin, Owner
 from pbcore._kernel.quantities.sources import Usage
 from pbcore._kernel.quantities.traceability import ChainLink, up_the_chain
+from pbcore._kernel.stages.results import Result, StageResult
 from pbcore._outputs.certified import certified
 from pbcore._outputs.record_writer import record_body, sealed
+from pbcore._plugins.attachments import DRAFT, WITHHELD
 
 _PARTICULARS = ("number", "lab", "customer", "instrument", "calibration_date", "issue_date")
 

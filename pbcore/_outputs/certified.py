@@ -4,13 +4,14 @@ import datetime
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
+import attrs
+
 from pbcore._jobs.files.dates import read_days
 from pbcore._jobs.reading.job_settings import CERTIFICATE_SETTINGS
 from pbcore._jobs.stages.certified_stages import CertifiedStages, calibrates, serial_of
-from pbcore._jobs.stages.results import Result, StageResult
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.codes import STANDARD_OUT_OF_DATE
 from pbcore._kernel.findings import Finding
+from pbcore._kernel.stages.results import Result, StageResult
 from pbcore._outputs.drafts import Gap, date_gaps, placeholder_gaps, stage_gaps
 from pbcore._outputs.layout.figures import display_unit, significant, unit_label
 
@@ -30,7 +31,7 @@ _MOST_LISTED = 40
 _SAME_STEP = 1e-3
 
 
-@frozen
+@attrs.frozen
 class Certified:
     """`stages` are the certified `stage` and the same item in its other state, as found first.
 

@@ -9,9 +9,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from pbcore._jobs.stages.result_tables import Column
-from pbcore._jobs.stages.results import Result, StageResult
 from pbcore._kernel.budgets.estimates import Estimates
+from pbcore._kernel.stages.result_tables import Column
+from pbcore._kernel.stages.results import Result, StageResult
 from pbcore._outputs.flat_columns import flat_columns
 from pbcore._outputs.layout.blocks import cell_text, printable
 from pbcore._outputs.layout.grids import column_unit
@@ -88,7 +88,7 @@ def _numerals(values: np.ndarray) -> list[str]:
     numbers = values.tolist()
     try:
         import orjson
-    except ImportError:  # Its compiled part does not load on every system.
+    except ImportError:  # It comes with the extra "fast".
         return list(map(repr, numbers))
     numerals = orjson.dumps(numbers).decode().strip("[]").split(",")
     has_exponent = (abs(values) < 1e-4) | (abs(values) >= 1e16)  # It spells these otherwise.

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
+import attrs
+
 from pbcore._jobs.files.dates import read_days
 from pbcore._jobs.stages.certificate_codes import PLAN_UNFINISHED, RUN_LEFT_OFF
-from pbcore._jobs.stages.results import StageResult
-from pbcore._kernel.classes import frozen
+from pbcore._kernel.stages.results import StageResult
 
 _DATES = {
     "receipt_date": "receipt_date",
@@ -22,7 +23,7 @@ _OF_FINDINGS = {
 }
 
 
-@frozen
+@attrs.frozen
 class Gap:
     """`lack` says what is missing, to the certificate's reader. `reason` tells the lab its cure."""
 

@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
+import attrs
 import numpy as np
 
-from pbcore._jobs.stages.result_tables import Column
 from pbcore._kernel.budgets.estimates import Estimates
-from pbcore._kernel.classes import frozen
+from pbcore._kernel.stages.result_tables import Column
 from pbcore._kernel.units.parsing import parse_unit
 from pbcore._kernel.units.vocabulary import Unit
 
 
-@frozen
+@attrs.frozen
 class FlatColumn:
     """An array of numbers in `unit`, or else words."""
 

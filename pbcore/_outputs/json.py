@@ -9,11 +9,11 @@ from typing import Any
 import attrs
 import numpy as np
 
-from pbcore._jobs.stages.result_tables import Column, Table
-from pbcore._jobs.stages.results import Result, StageResult
 from pbcore._kernel import limits
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
+from pbcore._kernel.stages.result_tables import Column, Table
+from pbcore._kernel.stages.results import Result, StageResult
 from pbcore._outputs.record_encoding import encode_finding, encode_standard
 
 FORMAT = 1

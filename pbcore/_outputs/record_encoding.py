@@ -7,10 +7,9 @@ from typing import Any
 
 import attrs
 
-from pbcore._kernel.classes import define
+from pbcore._balances.devices import Device
+from pbcore._balances.weights import Piece, WeightSet
 from pbcore._kernel.findings import Finding
-from pbcore._kernel.instruments.device import Device
-from pbcore._kernel.instruments.weights import Piece, WeightSet
 from pbcore._kernel.quantities.papers import Papers, Standard
 from pbcore._kernel.quantities.piecewise import Piecewise
 from pbcore._kernel.quantities.quantity import Corrections, Quantity
@@ -72,7 +71,7 @@ def encode_stated(value: StatedValue) -> dict[str, Any]:
     return data | ({"errors": [*map(attrs.astuple, value.errors)]} if value.errors else {})
 
 
-@define
+@attrs.define
 class Encoder:
     """Remembers the sources that it has met."""
 

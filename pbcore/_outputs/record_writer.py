@@ -8,14 +8,14 @@ from typing import Any
 import attrs
 
 from pbcore._jobs.records.format import FORMAT, KIND, checksum
-from pbcore._jobs.stages.handing_over import quantity_of
-from pbcore._jobs.stages.handover import Handover
-from pbcore._jobs.stages.results import Result, StageResult
 from pbcore._kernel import limits
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.mistakes import InputError, Place, Problem, refusal
 from pbcore._kernel.quantities.identities import IDENTITY, Identities, Origin
+from pbcore._kernel.stages.handing_over import quantity_of
+from pbcore._kernel.stages.handover import Handover
+from pbcore._kernel.stages.results import Result, StageResult
 from pbcore._outputs.record_encoding import (
     Encoder,
     encode_dof,

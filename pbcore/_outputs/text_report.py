@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from pbcore._jobs.plugins.contributions import Format
-from pbcore._jobs.plugins.hooks import hookimpl
-from pbcore._jobs.stages.results import Result
 from pbcore._kernel.mistakes import refusal
+from pbcore._kernel.stages.results import Result
+from pbcore._plugins.contributions import Format
+from pbcore._plugins.hooks import hookimpl
 
 
 @hookimpl

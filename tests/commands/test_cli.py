@@ -11,8 +11,8 @@ from helpers import approx, cli, job, process, write, write_example
 from simulation import REGISTRY
 
 import pbcore
-from pbcore._jobs.files.whole_files import write_whole
 from pbcore._kernel.units.parsing import parse_unit
+from pbcore._tables.whole_files import write_whole
 from pbcore.presentation import matched, significant, unit_label
 
 EXAMPLES = [example.name for example in REGISTRY.all("examples")]

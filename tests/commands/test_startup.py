@@ -22,5 +22,24 @@ def test_garbage_is_collected_again_once_the_libraries_are_loaded(tmp_path, monk
 
 
 def test_a_budget_loads_no_reader_of_tables_and_no_slow_library(tmp_path, monkeypatch):
-    slow = {"pbcore._jobs.tables.grid", "scipy", "orjson", "xlrd"}
+    slow = {"pbcore._tables.grid", "scipy", "orjson", "xlrd"}
     assert at_the_end_of_a_budget(f"{slow} & set(sys.modules)", tmp_path, monkeypatch) == "set()"
+
+
+def loaded_by(statement):
+    script = f"{statement}; import gc, sys; print(gc.isenabled(), *sys.modules)"
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    return done.stdout.split()
+
+
+def test_importing_the_package_does_nothing_else():
+    collects, *modules = loaded_by("import sys; sys.argv = ['pbcore']; import pbcore")
+    assert (collects, "numpy" in modules) == ("True", False)
+
+
+def test_a_plugin_loads_no_job_and_no_output():
+    modules = loaded_by("from pbcore.plugin import Instrument, Input, Task")
+    later = ("pbcore._jobs", "pbcore._outputs", "pbcore._api", "pbcore._commands")
+    assert [name for name in modules if name.startswith(later)] == []

@@ -21,10 +21,10 @@ PUBLIC = (
     "pbcore.presentation",
     "pbcore.testing",
 )
-LAYERS = ("_kernel", "_jobs", "_outputs", "_commands")
+LAYERS = ("_kernel", "_balances", "_tables", "_plugins", "_jobs", "_outputs", "_api", "_commands")
 PACKAGES = [ROOT / "pbcore", *(plugin / f"pbcore_{plugin.name}" for plugin in PLUGINS)]
-KERNEL_MAY_IMPORT = {"pbcore", "attrs", "numpy", "scipy", "uncertainties"}
-TOUCH_FILES = {"io", "os", "pathlib", "shutil", "csv", "tomllib", "tempfile", "argparse"}
+KERNEL_MAY_IMPORT = {"pbcore", "attrs", "numpy", "scipy", "typing_extensions", "uncertainties"}
+TOUCH_FILES = {"io", "shutil", "csv", "tomllib", "tempfile", "argparse"}
 
 
 def sources(path):
@@ -55,7 +55,7 @@ def imports(folder):
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_is_built_on_the_earlier_ones(layer):
-    earlier = ("_version", "_startup", *LAYERS[: LAYERS.index(layer) + 1])
+    earlier = ("_version", *LAYERS[: LAYERS.index(layer) + 1])
     allowed = tuple(f"pbcore.{name}" for name in earlier)
     own = {name for name in imports(ROOT / "pbcore" / layer) if name.startswith("pbcore")}
     assert {name for name in own if not name.startswith(allowed)} == set()
@@ -78,7 +78,12 @@ def test_the_kernel_reads_no_file_and_prints_nothing():
     assert used - sys.stdlib_module_names <= KERNEL_MAY_IMPORT
     assert used & TOUCH_FILES == set()
     called = {ast.unparse(node.func) for node in nodes(kernel) if isinstance(node, ast.Call)}
-    assert called & {"open", "print", "input"} == set()
+    assert {
+        name
+        for name in called
+        if re.search(r"\b(open|print|input|(read|write)_(text|bytes))$", name)
+    } == set()
+    assert {name for name in called if name.startswith("os.")} <= {"os.cpu_count"}
 
 
 @pytest.mark.parametrize("package", PACKAGES, ids=lambda package: package.name)
@@ -88,7 +93,9 @@ def test_objects_keep_out_of_private_members(package):
         for node in nodes(package)
         if isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr)
     ]
-    foreign = {ast.unparse(node) for node in private if ast.unparse(node.value) != "self"}
+    foreign = {
+        ast.unparse(node) for node in private if ast.unparse(node.value) not in ("self", "super()")
+    }
     assert foreign <= {"os._exit"}
 
 
@@ -128,7 +135,7 @@ def test_every_dependency_is_declared_and_used(project):
     used = (
         {name.partition(".")[0] for name in imports(package)}
         - sys.stdlib_module_names
-        - {package.name, "pandas"}  # pandas is an extra.
+        - {package.name, "orjson", "pandas", "typing_extensions"}  # Two extras, and mypy's own.
     )
     assert used == {re.match(r"[\w-]+", line)[0].replace("-", "_") for line in declared}
 

@@ -9,11 +9,10 @@ import attrs
 import tomli
 
 from pbcore._jobs.files import literals
-from pbcore._jobs.files.reader import File, Reader, decode
 from pbcore._kernel import limits
-from pbcore._kernel.classes import define, frozen
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import Place, UnfitError, quoted, unknown
+from pbcore._tables.reader import File, Reader, decode
 
 FORMAT = 1
 SECTIONS = (
@@ -29,7 +28,7 @@ _MOST_CORRELATIONS = 5_000
 _TOP_KEYS = ("format", "title", "include", "records", "correlations", *SECTIONS)
 
 
-@frozen
+@attrs.frozen
 class Entry:
     """A value as written, with its place and the folder that its file names are relative to.
 
@@ -53,7 +52,7 @@ class Entry:
             yield str(name), self.child(str(name), raw)
 
 
-@define
+@attrs.define
 class Document:
     """Everything that a job and its includes declare."""
 

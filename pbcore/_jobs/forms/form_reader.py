@@ -8,23 +8,25 @@ from pathlib import Path
 import attrs
 
 from pbcore._jobs.files.entries import Document, Entry
-from pbcore._jobs.files.reader import HeldFile
 from pbcore._jobs.forms.form_tables import FormTable, read_form_table
 from pbcore._jobs.forms.forms import Form, Notice, Particular
 from pbcore._jobs.forms.suggestions import Suggester
 from pbcore._jobs.forms.typed_cells import Typist
-from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading.job_settings import CERTIFICATE, CERTIFICATE_SETTINGS
 from pbcore._jobs.reading.measurements.plans import read_plan
 from pbcore._jobs.reading.measurements.stage_reader import Declared, declare_stage
 from pbcore._jobs.run import Run
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.findings import Finding
 from pbcore._kernel.mistakes import InputError, Place, Problem, UnfitError, unknown
+from pbcore._plugins.registry import BaseRegistry
+from pbcore._tables.reader import HeldFile
 
 
 def read_form(
-    read_job: Callable[[], Document], registry: Registry, name: str | None, content: bytes | None
+    read_job: Callable[[], Document],
+    registry: BaseRegistry,
+    name: str | None,
+    content: bytes | None,
 ) -> Form:
     document = read_job()
     findings = document.findings
@@ -34,7 +36,7 @@ def read_form(
     if content is not None and name is None and len(stages) > 1:
         raise TypeError("name the stage whose table the content stands for")
     prepare = functools.partial(_prepared, name=name or stages[0], content=content)
-    run = Run(prepare(document), registry, tolerant=True)
+    run = Run(prepare(document), registry).evaluated(tolerant=True)
     name = name or next((own for own in stages if own not in run.stages), stages[-1])
     entry = document.sections["stages"][name]
     result = run.result(simulate=False) if name in run.stages else None
@@ -80,7 +82,7 @@ def read_form(
     )
 
 
-def _stages_with_forms(document: Document, registry: Registry, wanted: str | None) -> list[str]:
+def _stages_with_forms(document: Document, registry: BaseRegistry, wanted: str | None) -> list[str]:
     """Those whose instruments are read point by point, and whose points are not in the job."""
     names = []
     for name, entry in document.sections["stages"].items():
@@ -139,7 +141,7 @@ def _particulars(document: Document) -> list[Particular]:
     return particulars
 
 
-@frozen
+@attrs.frozen
 class _Notices:
     """Finds the rows and the field of which a message speaks."""
 

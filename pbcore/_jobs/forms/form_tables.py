@@ -9,7 +9,6 @@ import attrs
 import numpy as np
 
 from pbcore._jobs.files.entries import Entry
-from pbcore._jobs.files.reader import HeldFile
 from pbcore._jobs.forms.forms import FormField, FormRow
 from pbcore._jobs.reading import conditions
 from pbcore._jobs.reading.inputs.model_tables import ModelTable, names_model
@@ -19,24 +18,24 @@ from pbcore._jobs.reading.measurements.plans import Plan
 from pbcore._jobs.reading.measurements.stage_reader import Declared
 from pbcore._jobs.reading.table_files import SheetColumns, open_table
 from pbcore._jobs.reading.table_options import read_table_file
-from pbcore._jobs.tables.addresses import column_of
-from pbcore._jobs.tables.columns import Column, gather_columns
-from pbcore._jobs.tables.headed import Headed
-from pbcore._jobs.tables.rows import NoRowsError
-from pbcore._jobs.tables.schema import DIRECTION, REMARKS
-from pbcore._jobs.tables.words import text_of
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input, Option, Percentage, is_required
 from pbcore._kernel.mistakes import ReportedError, UnfitError
 from pbcore._kernel.units.numerals import parse_measure
 from pbcore._kernel.units.parsing import usual_unit
+from pbcore._tables.addresses import column_of
+from pbcore._tables.columns import SheetColumn, gather_columns
+from pbcore._tables.headed import Headed
+from pbcore._tables.reader import HeldFile
+from pbcore._tables.rows import NoRowsError
+from pbcore._tables.schema import DIRECTION, REMARKS
+from pbcore._tables.words import text_of
 
 _MOST_ROWS = 2000
 _REMARKS = FormField(key=REMARKS, help="Anything worth noting", kind="text", may_be_blank=True)
 
 
-@frozen
+@attrs.frozen
 class FormTable:
     """`decimal` is the mark that the job states. `absent` has the readings with no column."""
 
@@ -92,7 +91,7 @@ def _is_missing_or_empty(path: Path) -> bool:
     return path.stat().st_size < 16 and not path.read_bytes().strip(b"\xef\xbb\xbf\xff\xfe\0\r\n ")
 
 
-def _headed(table: Headed) -> Mapping[str, Column]:
+def _headed(table: Headed) -> Mapping[str, SheetColumn]:
     """The columns of a table with no rows. One for a total mass is empty only as all are."""
     headings = dict(table.headings)
     if not table.loads:
@@ -140,13 +139,13 @@ def _excluded(declared: Declared) -> list[str]:
     return read_option(entry.raw, option) if entry and isinstance(option, Option) else []
 
 
-@frozen
+@attrs.frozen
 class _Fields:
     declared: Declared
     plan: Plan
     lab: Lab
 
-    def of_column(self, key: str, column: Column) -> FormField:
+    def of_column(self, key: str, column: SheetColumn) -> FormField:
         is_alone = len(column.letters) == 1 and not column.parts
         field = attrs.evolve(
             self._field(key), column=column_of(column.letters[0]) if is_alone else None

@@ -6,11 +6,10 @@ from pathlib import Path
 import attrs
 
 from pbcore._jobs.reading.measurements.plans import PlanPoint
-from pbcore._jobs.stages.results import Result
-from pbcore._kernel.classes import frozen
+from pbcore._kernel.stages.results import Result
 
 
-@frozen(kw_only=True)
+@attrs.frozen(kw_only=True)
 class FormField:
     """A column of a stage's table. Its `kind` is "number", "load", "choice" or "text".
 
@@ -27,7 +26,7 @@ class FormField:
     may_be_blank: bool = False
 
 
-@frozen
+@attrs.frozen
 class FormRow:
     """`cells` are as the table writes them, and `values` as a job would, each with its unit.
 
@@ -40,7 +39,7 @@ class FormRow:
     excluded: bool = False
 
 
-@frozen
+@attrs.frozen
 class Notice:
     """A mistake or a warning. `text` begins with its place; `key` and `rows` say it for a form."""
 
@@ -51,7 +50,7 @@ class Notice:
     code: str = ""
 
 
-@frozen(kw_only=True)
+@attrs.frozen(kw_only=True)
 class Suggestion:
     """What to put on the balance whose load is the field `key`, or the `obstacle` to saying so.
 
@@ -71,7 +70,7 @@ class Suggestion:
     obstacle: str = ""
 
 
-@frozen
+@attrs.frozen
 class Particular:
     """A key of `[certificate]`, its text, and the file that states it, if one does."""
 
@@ -81,7 +80,7 @@ class Particular:
     file: Path | None
 
 
-@frozen(kw_only=True, eq=False)
+@attrs.frozen(kw_only=True, eq=False)
 class Form:
     """What `Job.form` gives. A table that is missing, empty or too short is no mistake to it.
 

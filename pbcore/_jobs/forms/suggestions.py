@@ -9,19 +9,18 @@ import attrs
 from pbcore._jobs.files.entries import Document
 from pbcore._jobs.forms.forms import Suggestion
 from pbcore._jobs.forms.typed_cells import Typist
-from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading.inputs import plausibility
 from pbcore._jobs.reading.measurements.plans import TARGETS, Plan
 from pbcore._jobs.reading.measurements.stage_loads import VENTED
 from pbcore._jobs.run import Run
 from pbcore._jobs.tasks.load import OUT_OF_REACH
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input, Option, Percentage, Role
 from pbcore._kernel.mistakes import Place, UnfitError
 from pbcore._kernel.units.numerals import parse_measure
 from pbcore._kernel.units.parsing import parse_unit
 from pbcore._kernel.units.vocabulary import Unit
+from pbcore._plugins.registry import BaseRegistry
 
 _NEXT = "next point"
 _FINE_TRIM = "1 mg"
@@ -31,7 +30,7 @@ _USUAL = {"K": (293.15,), "Pa": (0.0, 101_325.0), "kg/m^3": (1.2,)}
 _NO_AREA = "find this equilibrium by hand; the next ones will follow from it"
 
 
-@frozen
+@attrs.frozen
 class Suggester:
     """`document` reads the job afresh. `has_result` says whether the stage could be evaluated.
 
@@ -42,7 +41,7 @@ class Suggester:
     typist: Typist
     plan: Plan
     document: Callable[[], Document]
-    registry: Registry
+    registry: BaseRegistry
     has_result: bool
     doubted: Sequence[int]
 
@@ -175,7 +174,7 @@ class Suggester:
         if stage is not None:
             stages[self.name] = attrs.evolve(entry, raw=stage)
         stages[_NEXT] = attrs.evolve(entry, raw=keys, place=Place(_NEXT, f"stages.{_NEXT}"))
-        run = Run(document, self.registry, tolerant=True)
+        run = Run(document, self.registry).evaluated(tolerant=True)
         if _NEXT not in run.stages:
             problems = sorted(document.findings.problems, key=lambda own: own.place.file != _NEXT)
             raise UnfitError(problems[0].message, problems[0].code)

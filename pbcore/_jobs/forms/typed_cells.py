@@ -13,18 +13,17 @@ from pbcore._jobs.reading.inputs import plausibility
 from pbcore._jobs.reading.keys import read_option
 from pbcore._jobs.reading.measurements.stage_loads import VENTED
 from pbcore._jobs.reading.measurements.stage_reader import Declared
-from pbcore._jobs.tables.words import is_nothing
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input, Option
 from pbcore._kernel.mistakes import Place, UnfitError, unknown
 from pbcore._kernel.units.numerals import Numeral, split_numeral
 from pbcore._kernel.units.parsing import parse_unit, si_name
+from pbcore._tables.words import is_nothing
 
 _LONGEST = 500
 
 
-@frozen
+@attrs.frozen
 class Typist:
     declared: Declared
     table: FormTable

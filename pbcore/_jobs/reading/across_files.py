@@ -5,25 +5,23 @@ from collections.abc import Collection, Mapping
 
 import attrs
 
+from pbcore._balances.devices import Device
+from pbcore._balances.weights import WeightSet
 from pbcore._jobs.files.dotted_keys import is_within
 from pbcore._jobs.reading.inputs.correlations import Declared
 from pbcore._jobs.reading.recorded import RecordFile
-from pbcore._jobs.stages.results import Joined
-from pbcore._jobs.stages.standards import after_calibration
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.codes import NEW_DECLARATION, OLDER_RECORD, RECORD_DIFFERS
 from pbcore._kernel.findings import Findings
-from pbcore._kernel.instruments.device import Device
-from pbcore._kernel.instruments.weights import WeightSet
 from pbcore._kernel.mistakes import Place, listed
 from pbcore._kernel.quantities.identities import Identities
-from pbcore._kernel.quantities.papers import Papers
+from pbcore._kernel.quantities.papers import Papers, after_calibration
+from pbcore._kernel.stages.results import Joined
 
 _SAME_PIECE = 1e-3
 """A recalibrated mass lies within this part of its earlier value."""
 
 
-@frozen(eq=False)
+@attrs.frozen(eq=False)
 class AcrossFiles:
     records: Mapping[str, RecordFile]
     identities: Identities

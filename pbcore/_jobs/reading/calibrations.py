@@ -10,7 +10,6 @@ import attrs
 from pbcore._jobs.files.dates import read_date
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.restating import overlaid
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.findings import Findings, Subject
 from pbcore._kernel.mistakes import UnfitError, quoted
 
@@ -27,7 +26,7 @@ def subject_in(edition: Edition, item: tuple[str, str]) -> Subject:
     return item if section == "stages" else (f"{section} {edition}", name)
 
 
-@frozen(eq=False)
+@attrs.frozen(eq=False)
 class _History:
     """Each calibration holds from one of the `days`. The first serves before its day too."""
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
+from pbcore._balances.devices import modes_of
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs.specifications import specification
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.stages.cmc import ANY_MODE, Cmc
 from pbcore._kernel.instruments.declarations import Option
-from pbcore._kernel.instruments.device import modes_of
 from pbcore._kernel.mistakes import UnfitError, unknown
 
 CMC = Option(

@@ -4,16 +4,11 @@ from collections.abc import Mapping
 
 import attrs
 
+from pbcore._balances.air_and_gravity import CipmAir, ImpliedPressure, ShortAir, SiteGravity
+from pbcore._balances.usual_keys import GRAVITY
 from pbcore._kernel.findings import Findings
-from pbcore._kernel.influences.air_and_gravity import (
-    CipmAir,
-    ImpliedPressure,
-    ShortAir,
-    SiteGravity,
-)
 from pbcore._kernel.influences.influence_model import InfluenceModel, Modelled
 from pbcore._kernel.instruments.declarations import Input, Option
-from pbcore._kernel.instruments.usual_keys import GRAVITY
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.points.feeds import Missing
 from pbcore._kernel.points.point import Feed

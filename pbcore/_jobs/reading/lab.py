@@ -5,8 +5,6 @@ from collections.abc import Collection, Mapping
 import attrs
 
 from pbcore._jobs.files.entries import Document, Entry
-from pbcore._jobs.files.reader import Reader
-from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading import conditions
 from pbcore._jobs.reading.across_files import AcrossFiles
 from pbcore._jobs.reading.calibrations import Edition
@@ -16,13 +14,14 @@ from pbcore._jobs.reading.keys import flatten, read_options
 from pbcore._jobs.reading.order import Sections
 from pbcore._jobs.reading.recorded import Records
 from pbcore._jobs.reading.shelf import Shelf
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.quantities.ledger import Ledger
+from pbcore._plugins.registry import BaseRegistry
+from pbcore._tables.reader import Reader
 
 
-@frozen(eq=False)
+@attrs.frozen(eq=False)
 class Lab:
     """The job's files, plugins and conditions, and the shelf of what it has made so far.
 
@@ -30,7 +29,7 @@ class Lab:
     """
 
     reader: Reader
-    registry: Registry
+    registry: BaseRegistry
     findings: Findings
     ledger: Ledger
     shelf: Shelf
@@ -40,7 +39,7 @@ class Lab:
     replaced_columns: Collection[str]
 
     @classmethod
-    def of(cls, document: Document, registry: Registry, magnified: str) -> "Lab":
+    def of(cls, document: Document, registry: BaseRegistry) -> "Lab":
         findings, sections, ledger = document.findings, document.sections, Ledger()
         stated = flatten(sections["conditions"].items(), conditions.KEYS, findings)
         (formula,) = read_options(stated, [conditions.AIR_FORMULA], Place(), findings).values()
@@ -48,9 +47,7 @@ class Lab:
         across_files = AcrossFiles(records.files, ledger.identities, findings)
         shelf = Shelf(sections, records, across_files, findings)
         lab = sections["certificate"].get("lab")
-        maker = QuantityMaker(
-            findings, ledger, document.reader, str(lab.raw) if lab else "", magnified
-        )
+        maker = QuantityMaker(findings, ledger, document.reader, str(lab.raw) if lab else "")
         quantities = QuantityReader(
             sections["quantities"], shelf, registry, findings, ledger, maker
         )

@@ -7,15 +7,16 @@ cycle would not do: a stage may refer to a recorded one of its own name.
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
+import attrs
+
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.files.literals import plain_name
-from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading.calibrations import Edition
 from pbcore._jobs.reading.inputs.references import TO_STAGE, references_in, stage_name
 from pbcore._jobs.reading.recorded import Records
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.device import roles_of
 from pbcore._kernel.mistakes import UnfitError
+from pbcore._plugins.registry import BaseRegistry
 
 Item = tuple[str, str]
 """A section, and a name in it."""
@@ -24,7 +25,7 @@ Sections = Mapping[str, Mapping[str, Entry]]
 CONDITIONS: Item = ("conditions", "")
 
 
-@frozen(eq=False)
+@attrs.frozen(eq=False)
 class Turn:
     """An item, whose turn comes while the items that are `waiting` for it have not had theirs.
 
@@ -41,7 +42,7 @@ def declared_name(name: Any, names: Collection[str]) -> str:
     return str(name if str(name) in names or plain_name(name) not in names else plain_name(name))
 
 
-def roles_in(instruments: Iterable[Entry], registry: Registry) -> set[str]:
+def roles_in(instruments: Iterable[Entry], registry: BaseRegistry) -> set[str]:
     """The keys by which these instruments may name those that they are built from."""
     models = []
     for table in (entry.raw for entry in instruments if isinstance(entry.raw, Mapping)):
@@ -88,7 +89,7 @@ def turns(
             return
 
 
-@frozen(eq=False)
+@attrs.frozen(eq=False)
 class _Needs:
     sections: Sections
     records: Records

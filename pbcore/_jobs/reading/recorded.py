@@ -2,19 +2,20 @@
 
 from collections.abc import Mapping
 
+import attrs
+
 from pbcore._jobs.files.entries import Document, Entry
-from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading.inputs.correlations import add_correlation, check_consistency
-from pbcore._jobs.records.attachments import WITHHELD, unwrapped
-from pbcore._jobs.stages.handover import Handover
 from pbcore._kernel import limits
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError, listed
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.sources import Source
+from pbcore._kernel.stages.handover import Handover
+from pbcore._plugins.attachments import WITHHELD, unwrapped
+from pbcore._plugins.registry import BaseRegistry
 
 
-@frozen
+@attrs.frozen
 class RecordedStage:
     """`declared` has the names of its instrument and its weight set, each by its section."""
 
@@ -23,7 +24,7 @@ class RecordedStage:
     declared: Mapping[str, str]
 
 
-@frozen
+@attrs.frozen
 class RecordFile:
     format: int
     sources: Mapping[str, Source]
@@ -33,7 +34,7 @@ class RecordFile:
 class Records:
     """Reads a job's records, and adds their sources to its ledger."""
 
-    def __init__(self, document: Document, registry: Registry, ledger: Ledger) -> None:
+    def __init__(self, document: Document, registry: BaseRegistry, ledger: Ledger) -> None:
         self.files: dict[str, RecordFile] = {}
         self.stages: dict[str, dict[str, RecordedStage]] = {}
         findings = document.findings
@@ -54,7 +55,7 @@ class Records:
         return first
 
     def _load(
-        self, alias: str, entry: Entry, document: Document, registry: Registry, ledger: Ledger
+        self, alias: str, entry: Entry, document: Document, registry: BaseRegistry, ledger: Ledger
     ) -> None:
         from pbcore._jobs.records.record_reader import adopt_record
 

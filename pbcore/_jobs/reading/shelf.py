@@ -7,24 +7,23 @@ from typing import Any
 
 import attrs
 
+from pbcore._balances.devices import Device
+from pbcore._balances.weights import WeightSet
 from pbcore._jobs.reading.across_files import AcrossFiles
 from pbcore._jobs.reading.calibrations import Edition, subject_in
 from pbcore._jobs.reading.inputs.references import TO_STAGE, stage_name
 from pbcore._jobs.reading.order import CONDITIONS, Item, Sections, Turn, declared_name
 from pbcore._jobs.reading.recorded import Records
-from pbcore._jobs.stages.handover import Handover
-from pbcore._kernel.classes import define
 from pbcore._kernel.codes import RECORD_DIFFERS
 from pbcore._kernel.findings import Findings, Subject
-from pbcore._kernel.instruments.device import Device
-from pbcore._kernel.instruments.weights import WeightSet
 from pbcore._kernel.mistakes import ReportedError, UnfitError, listed, quoted, unknown
 from pbcore._kernel.quantities.quantity import Quantity
+from pbcore._kernel.stages.handover import Handover
 
 _WORDS = {"weights": "weight set", "instruments": "instrument", "stages": "stage"}
 
 
-@define(eq=False)
+@attrs.define(eq=False)
 class Shelf:
     """Weight sets, instruments and the handovers of stages, this job's and its records'.
 

@@ -8,21 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from pbcore._jobs.files.cells_read import CellsRead
 from pbcore._jobs.files.entries import Entry
-from pbcore._jobs.files.reader import Reader
 from pbcore._jobs.reading.inputs import plausibility
 from pbcore._jobs.reading.table_options import read_table_file
-from pbcore._jobs.tables.cells import NumberReader
-from pbcore._jobs.tables.schema import SPREADS, Schema
-from pbcore._jobs.tables.table_reader import Sheet, read_table
 from pbcore._kernel import limits
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input, Percentage
 from pbcore._kernel.mistakes import Place, ReportedError, UnfitError
+from pbcore._kernel.stages.cells_read import CellsRead
 from pbcore._kernel.units.numerals import summed
 from pbcore._kernel.units.parsing import parse_unit, share_of, si_name, split_multiplier, usual_unit
 from pbcore._kernel.units.vocabulary import Unit
+from pbcore._tables.cells import NumberReader
+from pbcore._tables.reader import Reader
+from pbcore._tables.schema import SPREADS, Schema
+from pbcore._tables.table_reader import Sheet, read_table
 
 
 def open_table(

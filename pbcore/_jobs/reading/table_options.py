@@ -4,19 +4,20 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import attrs
+
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.keys import flatten, read_options
-from pbcore._jobs.tables.addresses import Area, column_of, letters
-from pbcore._jobs.tables.column_names import lettered
-from pbcore._jobs.tables.headers import Vocabulary
-from pbcore._jobs.tables.schema import DIRECTION, Schema
-from pbcore._jobs.tables.table_file import TableFile
-from pbcore._jobs.tables.words import direction_of
 from pbcore._kernel import limits
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Option
 from pbcore._kernel.mistakes import UnfitError, listed, quoted, unknown
+from pbcore._tables.addresses import Area, column_of, letters
+from pbcore._tables.column_names import lettered
+from pbcore._tables.headers import Vocabulary
+from pbcore._tables.schema import DIRECTION, Schema
+from pbcore._tables.table_file import TableFile
+from pbcore._tables.words import direction_of
 
 _LIST = 'as in series = [{ columns = { B = "KEY", C = "KEY" } }, ...]'
 _PLAIN_OPTIONS = (
@@ -118,7 +119,7 @@ def _sheet(entry: Entry) -> str | int:
     return entry.raw
 
 
-@frozen
+@attrs.frozen
 class _Naming:
     """How the job names rows and columns. In a transposed table each may go as the sheet has it."""
 

@@ -1,33 +1,25 @@
 """One record on its own, as plain figures: for searching an archive, not for building on."""
 
-import functools
-import os
 from collections.abc import Collection, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import attrs
 
-from pbcore._jobs.files.reader import Reader
-from pbcore._jobs.plugins.registry import Registry
-from pbcore._jobs.records.attachments import RecordReader, unwrapped
 from pbcore._jobs.records.fields import (
+    decode_link,
     decode_probe,
     decode_sensitivities,
     decode_stated,
     number,
     typed,
 )
-from pbcore._jobs.records.unsealing import as_damage, unsealed
-from pbcore._jobs.stages.verdict import Verdict
-from pbcore._kernel import limits
-from pbcore._kernel.classes import frozen
-from pbcore._kernel.mistakes import InputError, Place, UnfitError
 from pbcore._kernel.quantities.stated import Probe, StatedError, StatedValue
+from pbcore._kernel.quantities.traceability import up_the_chain
+from pbcore._kernel.stages.verdict import Verdict
 from pbcore._kernel.units.parsing import parse_unit
 
 
-@frozen
+@attrs.frozen
 class RecordedResult:
     """In the SI `unit`. `U` is as reported. `dependence` has each source's signed contribution."""
 
@@ -37,7 +29,7 @@ class RecordedResult:
     dependence: Mapping[str, float] = attrs.field(repr=False)
 
 
-@frozen
+@attrs.frozen
 class RecordedWork:
     """A stage. Its `results` go by paths such as "results.area" and "points.0.pressure",
     or for a cell that has a verdict "tables.pressures.0.difference".
@@ -82,7 +74,7 @@ class RecordedWork:
         return {path: moved.get(self._links.get(path, ""), 0.0) for path in self.results}
 
 
-@frozen
+@attrs.frozen
 class Record:
     """`certificate` has the job's particulars, which format 1 lacks, as it does the verdicts.
 
@@ -96,37 +88,19 @@ class Record:
     budget_rows: Sequence[StatedValue] = attrs.field(repr=False)
 
 
-def read_record(file: str | os.PathLike[str]) -> Record:
-    """Read a record that `--save` wrote, or a certificate carries. Damage raises `InputError`."""
-    path = Path(file)
-    try:
-        found = Reader(path.parent).read(path.parent, path.name, limits.RECORD_BYTES)
-        if path.suffix.casefold() != ".json":
-            found = unwrapped(found, _certificate_readers())
-        with as_damage(found):
-            return _record(unsealed(found))
-    except UnfitError as error:
-        raise InputError(error.at(Place(str(path)))) from None
-
-
-@functools.cache
-def _certificate_readers() -> list[RecordReader]:
-    return Registry().unrivalled("record_readers")
-
-
-def _record(data: Mapping[str, Any]) -> Record:
+def plain_record(data: Mapping[str, Any]) -> Record:
     stated = decode_stated(data["stated"])
-    uses = {link["id"]: link["uses"] for link in data["chain"]}
+    chain = {link["id"]: decode_link(link) for link in data["chain"]}
     sensitivities = decode_sensitivities(data)
     stages = {}
     for name, stage in data["stages"].items():
-        behind = _up_the_chain(stage["id"], uses)
+        behind = [link.id for link in up_the_chain([stage["id"]], chain)]
         outputs = {f"results.{key}": output for key, output in stage["results"].items()}
         for index, point in enumerate(stage["points"]):
             outputs |= {f"points.{index}.{key}": output for key, output in point.items()}
         outputs |= {f"tables.{path}": output for path, output in stage["judged"].items()}
         is_probed = all(own in sensitivities for own in behind)
-        probed = {own: sensitivities[own] for own in uses if is_probed and own in behind}
+        probed = {own: sensitivities[own] for own in chain if is_probed and own in behind}
         stages[name] = RecordedWork(
             typed(stage["task"], str),
             typed(stage["date"] or "", str),
@@ -143,13 +117,6 @@ def _record(data: Mapping[str, Any]) -> Record:
         )
     particulars = {key: typed(text, str) for key, text in data["certificate"].items()}
     return Record(data["format"], typed(data["title"], str), particulars, stages, _rows(data))
-
-
-def _up_the_chain(stage: str, uses: Mapping[str, Sequence[str]]) -> list[str]:
-    found = [stage]
-    for own in found:
-        found += [used for used in uses.get(own, ()) if used not in found]
-    return found
 
 
 def _result(data: Mapping[str, Any]) -> RecordedResult:

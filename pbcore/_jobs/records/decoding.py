@@ -4,7 +4,10 @@ import datetime
 from collections.abc import Mapping
 from typing import Any
 
-from pbcore._jobs.plugins.registry import Registry
+import attrs
+
+from pbcore._balances.devices import Device, modes_of
+from pbcore._balances.weights import BASES, Piece, WeightSet
 from pbcore._jobs.records.fields import (
     decode_corrections,
     decode_curve,
@@ -14,17 +17,16 @@ from pbcore._jobs.records.fields import (
     number,
     typed,
 )
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Input, Option, is_required
-from pbcore._kernel.instruments.device import Device, input_of, instrument_keys, modes_of, roles_of
-from pbcore._kernel.instruments.weights import BASES, Piece, WeightSet
+from pbcore._kernel.instruments.device import input_of, instrument_keys, roles_of
 from pbcore._kernel.mistakes import Place, UnfitError
 from pbcore._kernel.quantities.quantity import Component, Quantity
 from pbcore._kernel.quantities.sources import Source
 from pbcore._kernel.units.parsing import parse_unit
+from pbcore._plugins.registry import BaseRegistry
 
 
-@frozen
+@attrs.frozen
 class Decoder:
     file: str
     sources: Mapping[str, Source]
@@ -64,7 +66,7 @@ class Decoder:
     def quantities(self, data: Mapping[str, Any], prefix: str) -> dict[str, Quantity]:
         return {name: self.quantity(item, f"{prefix}.{name}") for name, item in data.items()}
 
-    def device(self, data: Mapping[str, Any], calibration: str, registry: Registry) -> Device:
+    def device(self, data: Mapping[str, Any], calibration: str, registry: BaseRegistry) -> Device:
         name, model = typed(data["name"], str), registry.instrument(typed(data["model"], str))
         place = Place(self.file, f"instruments.{name}")
         inputs, terms = (
@@ -102,9 +104,9 @@ class Decoder:
             options,
             inputs,
             terms,
-            weights,
             place,
             calibration,
+            weights=weights,
             papers=decode_papers(data["papers"]),
             parts={
                 role: self.device(part, part["calibration"], registry)

@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from pbcore._kernel.findings import Finding
@@ -13,6 +13,7 @@ from pbcore._kernel.quantities.piecewise import Piecewise, Stretch
 from pbcore._kernel.quantities.quantity import Corrections
 from pbcore._kernel.quantities.sources import HALF_WIDTHS, Source
 from pbcore._kernel.quantities.stated import Probe, StatedError, StatedValue
+from pbcore._kernel.quantities.traceability import ChainLink
 from pbcore._kernel.units.parsing import parse_unit
 
 _T = TypeVar("_T")
@@ -145,4 +146,22 @@ def _stated(data: Mapping[str, Any]) -> StatedValue:
         typed(data.get("varies", False), bool),
         number(data.get("fraction", 0)),
         typed(data.get("origin", ""), str),
+    )
+
+
+def decode_link(data: Mapping[str, Any], of_record: Sequence[Finding] = ()) -> ChainLink:
+    texts = {key: typed(data[key], str) for key in ("id", "name", "task", "quantity")}
+    uses, instruments = (
+        tuple(typed(item, str) for item in data[key]) for key in ("uses", "instruments")
+    )
+    relative = None if data["relative_U"] is None else number(data["relative_U"])
+    standards = tuple(map(decode_standard, data["standards"]))
+    doubts = (*map(decode_finding, data["doubts"]), *of_record)
+    return ChainLink(
+        uses=uses,
+        instruments=instruments,
+        relative_U=relative,
+        standards=standards,
+        doubts=doubts,
+        **texts,
     )

@@ -3,38 +3,38 @@
 import datetime
 import functools
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from pbcore._jobs.files.reader import File
-from pbcore._jobs.plugins.registry import Registry
-from pbcore._jobs.records.attachments import DRAFT
+import attrs
+
+from pbcore._balances.devices import Device
 from pbcore._jobs.records.decoding import Decoder
 from pbcore._jobs.records.fields import (
-    decode_finding,
+    decode_link,
     decode_sensitivities,
     decode_source,
-    decode_standard,
     decode_stated,
     number,
     typed,
 )
 from pbcore._jobs.records.unsealing import as_damage, unsealed
-from pbcore._jobs.stages.handover import Handover
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.codes import DRAFT_SOURCE, OLDER_RECORD
 from pbcore._kernel.findings import Finding
-from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.quantities.identities import IDENTITY, Identities, Origin, Owner, renamed
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.quantities.sources import Usage
 from pbcore._kernel.quantities.traceability import ChainLink
+from pbcore._kernel.stages.handover import Handover
 from pbcore._kernel.units.parsing import parse_unit
+from pbcore._plugins.attachments import DRAFT
+from pbcore._plugins.registry import BaseRegistry
+from pbcore._tables.reader import File
 
 
-@frozen
+@attrs.frozen
 class AdoptedRecord:
     ledger: Ledger
     stages: Mapping[str, Handover]
@@ -44,7 +44,7 @@ class AdoptedRecord:
     """For each stage, the names of its instrument and its weight set, by their sections."""
 
 
-def adopt_record(file: File, registry: Registry, identities: Identities) -> AdoptedRecord:
+def adopt_record(file: File, registry: BaseRegistry, identities: Identities) -> AdoptedRecord:
     """The record, with its inputs named as the job whose `identities` these are knows them."""
     with as_damage(file):
         data = _adopted(unsealed(file), identities)
@@ -56,7 +56,7 @@ def adopt_record(file: File, registry: Registry, identities: Identities) -> Adop
         }
         declared = {name: _declared(stage["instrument"]) for name, stage in data["stages"].items()}
         saved, doubts = {handover.id for handover in stages.values()}, list(_doubts(data, file))
-        chain = [_link(link, doubts if link["id"] in saved else ()) for link in data["chain"]]
+        chain = [decode_link(link, doubts if link["id"] in saved else ()) for link in data["chain"]]
         return AdoptedRecord(ledger, stages, chain, data["format"], declared)
 
 
@@ -115,7 +115,7 @@ def _handover(
     decoder: Decoder,
     ledger: Ledger,
     file: File,
-    registry: Registry,
+    registry: BaseRegistry,
 ) -> Handover:
     own, key = typed(data["id"], str), f"stages.{name}"
     points = [decoder.quantities(point, f"{key}.points") for point in data["points"]]
@@ -158,21 +158,3 @@ def _handover(
 def _declared(instrument: Mapping[str, Any] | None) -> dict[str, str]:
     tables = {"instruments": instrument, "weights": instrument and instrument["weights"]}
     return {section: typed(table["name"], str) for section, table in tables.items() if table}
-
-
-def _link(data: Mapping[str, Any], of_record: Sequence[Finding]) -> ChainLink:
-    texts = {key: typed(data[key], str) for key in ("id", "name", "task", "quantity")}
-    uses, instruments = (
-        tuple(typed(item, str) for item in data[key]) for key in ("uses", "instruments")
-    )
-    relative = None if data["relative_U"] is None else number(data["relative_U"])
-    standards = tuple(map(decode_standard, data["standards"]))
-    doubts = (*map(decode_finding, data["doubts"]), *of_record)
-    return ChainLink(
-        uses=uses,
-        instruments=instruments,
-        relative_U=relative,
-        standards=standards,
-        doubts=doubts,
-        **texts,
-    )

@@ -5,12 +5,12 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from pbcore._jobs.files.reader import File, decode
 from pbcore._jobs.records.fields import typed
 from pbcore._jobs.records.format import FORMAT, KIND, checksum
 from pbcore._jobs.records.migration import migrate
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import UnfitError
+from pbcore._tables.reader import File, decode
 
 
 def unsealed(file: File) -> dict[str, Any]:

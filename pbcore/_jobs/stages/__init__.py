@@ -1,1 +1,1 @@
-"""A checked stage: what its task sees, how it is evaluated, and its result."""
+"""What a job adds to an evaluated stage: its standards, its findings and its CMC."""

@@ -5,25 +5,23 @@ from collections.abc import Iterator, Mapping, Sequence
 import attrs
 import numpy as np
 
-from pbcore._jobs.stages.environment import environment
-from pbcore._jobs.stages.facts import instrument_facts
-from pbcore._jobs.stages.first_order import Evaluated
+from pbcore._balances.sides import Side
+from pbcore._balances.weights import LoadFeed
+from pbcore._jobs.stages.facts import environment, input_titles, instrument_facts
 from pbcore._jobs.stages.omissions import with_omissions
-from pbcore._jobs.stages.result_tables import Column, Table
-from pbcore._jobs.stages.results import StageResult
-from pbcore._jobs.stages.stage import Stage
-from pbcore._jobs.stages.task import Task
-from pbcore._jobs.stages.titles import input_titles
 from pbcore._jobs.stages.uses import earlier_stages
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.instruments.declarations import Input
-from pbcore._kernel.instruments.side import Side
-from pbcore._kernel.instruments.weights import LoadFeed
 from pbcore._kernel.points.feeds import Reading
 from pbcore._kernel.points.point import Mean
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.traceability import ChainLink
+from pbcore._kernel.stages.first_order import Evaluated
+from pbcore._kernel.stages.result_tables import Column, Table
+from pbcore._kernel.stages.results import StageResult
+from pbcore._kernel.stages.stage import Stage
+from pbcore._kernel.stages.task import Task
 
 
 def stage_result(

@@ -4,13 +4,14 @@ import datetime
 import re
 from collections.abc import Mapping, Sequence
 
+import attrs
+
 from pbcore._jobs.files.dates import read_days
 from pbcore._jobs.stages.certificate_codes import DATES_DIFFER, NOT_CERTIFIED, RUN_LEFT_OFF
 from pbcore._jobs.stages.omissions import rows_of_other_state
-from pbcore._jobs.stages.results import StageResult
-from pbcore._jobs.stages.stage import Stage
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import listed
+from pbcore._kernel.stages.results import StageResult
+from pbcore._kernel.stages.stage import Stage
 
 _PAIR = {"as-found", "as-left"}
 _ONE_VISIT = datetime.timedelta(days=90)
@@ -18,7 +19,7 @@ _ONE_VISIT = datetime.timedelta(days=90)
 _LOOK_ALIKE = str.maketrans("oil", "011")
 
 
-@frozen
+@attrs.frozen
 class CertifiedStages:
     """`states` are the certified `stage` and the same item in its other state, as found first."""
 

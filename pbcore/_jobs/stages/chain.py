@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import attrs
 
 from pbcore._jobs.stages import assembly, standards
-from pbcore._jobs.stages.results import StageResult
-from pbcore._jobs.stages.task import Task
 from pbcore._kernel.codes import LINEAR_LINK
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.quantities.quantity import GIVEN
 from pbcore._kernel.quantities.traceability import ChainLink, up_the_chain
+from pbcore._kernel.stages.results import StageResult
+from pbcore._kernel.stages.task import Task
 
 
 class Chain:

@@ -8,18 +8,17 @@ from typing import Any
 import attrs
 import numpy as np
 
+from pbcore._balances.devices import BY_BAROMETER
+from pbcore._balances.sides import Side
 from pbcore._jobs.stages.certificate_codes import CMC_NOT_APPLIED, OUTSIDE_CMC
-from pbcore._jobs.stages.first_order import Evaluated
-from pbcore._jobs.stages.result_tables import Column, Table
-from pbcore._jobs.stages.results import Advice, StageResult
-from pbcore._jobs.stages.stage import Stage
-from pbcore._jobs.stages.task import Path
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
-from pbcore._kernel.classes import frozen
-from pbcore._kernel.instruments.device import BY_BAROMETER
-from pbcore._kernel.instruments.side import Side
 from pbcore._kernel.points.feeds import is_given
+from pbcore._kernel.stages.first_order import Evaluated
+from pbcore._kernel.stages.result_tables import Column, Table
+from pbcore._kernel.stages.results import Advice, StageResult
+from pbcore._kernel.stages.stage import Stage
+from pbcore._kernel.stages.task import Path
 
 ANY_MODE = ""
 _Row = tuple[str, str, int]
@@ -31,7 +30,7 @@ _PROPORTIONAL = ("factor", "sensitivity", _PIECE)
 _WIDER_MODES = {BY_BAROMETER: "absolute", "negative-gauge": "gauge"}
 
 
-@frozen
+@attrs.frozen
 class Cmc:
     """`at(pressures)` gives it in Pa, and NaN outside its ranges."""
 

@@ -4,17 +4,18 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from pbcore._jobs.stages.stage import Stage
+from pbcore._balances.devices import BY_BAROMETER, Device
+from pbcore._balances.sides import Side
 from pbcore._kernel.codes import OTHER_CONDITIONS
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input
-from pbcore._kernel.instruments.device import BY_BAROMETER, Device, instrument_keys
-from pbcore._kernel.instruments.side import Side
+from pbcore._kernel.instruments.device import instrument_keys
 from pbcore._kernel.points.feeds import Missing, Reading, quantities_of
 from pbcore._kernel.quantities.holds_for import ANY, HoldsFor, temperature_text
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.quantities.traceability import up_the_chain
+from pbcore._kernel.stages.stage import Stage
 
 MODE_CHANGE = "mode_change"
 _ABSOLUTE = ("absolute", BY_BAROMETER)

@@ -1,19 +1,25 @@
-"""What a report says of an instrument."""
+"""What a report says of a stage's instruments, of its inputs and of the room."""
 
-from collections.abc import Collection
+import math
+import re
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from pbcore._jobs.stages.result_tables import Column, Table
-from pbcore._jobs.stages.results import InputFacts, InstrumentFacts
-from pbcore._kernel.instruments.declarations import CorrectionTable
-from pbcore._kernel.instruments.device import Device, instrument_keys
-from pbcore._kernel.instruments.side import Side
-from pbcore._kernel.instruments.weights import MARKED, WeightSet
+from pbcore._balances.devices import Device
+from pbcore._balances.sides import Side
+from pbcore._balances.weights import MARKED, WeightSet
+from pbcore._kernel.instruments.declarations import CorrectionTable, Declaration, Input
+from pbcore._kernel.instruments.device import instrument_keys
+from pbcore._kernel.instruments.instrument import Abridged, Titled
 from pbcore._kernel.points.feeds import Constant, Missing, Reading
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.papers import Papers
 from pbcore._kernel.quantities.quantity import Quantity
+from pbcore._kernel.stages.result_tables import Column, Table
+from pbcore._kernel.stages.results import Ambient, InputFacts, InstrumentFacts
+from pbcore._kernel.stages.stage import Stage
+from pbcore._kernel.stages.task import Task
 
 _BY_BAROMETER = (
     "\nTo this gauge pressure, pb + ρa g hb is added, with pb the barometer's pressure and hb its "
@@ -51,8 +57,7 @@ def instrument_facts(side: Side, ledger: Ledger, found: Collection[str] = ()) ->
 
 def _equation(side: Side, found: Collection[str]) -> str:
     """A model with `equation_in_use` leaves out the terms that this stage does not need."""
-    in_use = getattr(side.model, "equation_in_use", None)
-    if in_use is None:
+    if not isinstance(side.model, Abridged):
         return side.model.equation
     declarations = (*side.model.inputs, *side.model.readings)
     defaults = {own.name: own.default for own in declarations}
@@ -62,7 +67,7 @@ def _equation(side: Side, found: Collection[str]) -> str:
         used.add("head")
     if side.marked:
         used.add("marked")
-    return str(in_use(used, side.device.model_mode))
+    return side.model.equation_in_use(used, side.device.model_mode)
 
 
 def _is_in_use(feed: object, default: object) -> bool:
@@ -97,3 +102,56 @@ def _weights_table(weights: WeightSet, ledger: Ledger) -> Table:
 
 def _u(quantity: Quantity, ledger: Ledger) -> float:
     return ledger.u({error.source.id: error.at(quantity.value) for error in quantity.errors})
+
+
+_KEYS = ("air.temperature", "air.humidity", "air.pressure", "air.density")
+
+
+def environment(stage: Stage) -> list[Ambient]:
+    readings = {
+        feed.key: feed
+        for _, feed in stage.all_feeds()
+        if isinstance(feed, Reading) and not feed.is_default and feed.values is not None
+    }
+    return [_ambient(readings[key]) for key in _KEYS if key in readings]
+
+
+def _ambient(reading: Reading) -> Ambient:
+    """A column spans its readings. One value spans the rectangular limits that it states."""
+    quantity, half_width = reading.quantity, 0.0
+    if reading.column is None:
+        limits = [own for own in quantity.errors if own.source.distribution == "rectangular"]
+        half_width = math.sqrt(3) * max((own.at(quantity.value) for own in limits), default=0.0)
+    low, high = float(np.min(reading.values)), float(np.max(reading.values))
+    return Ambient(reading.key, low - half_width, high + half_width, quantity.unit.text)
+
+
+_PLAIN_PHRASE = re.compile(r"(?!(The|Its|An?) )[\w' -]{1,45}")
+
+
+def input_titles(task: Task) -> dict[str, str]:
+    """By key. A task's or a model's own `titles` come before the help of its declarations."""
+    stage = task.stage
+    table = f"stages.{stage.name}"
+    titles = _titles(table, task.inputs, task)
+    for side in stage.all_sides:
+        model = side.model
+        titles |= _titles(f"instruments.{side.name}", model.inputs, model)
+        titles |= _titles(f"{table}.{side.role.name}".rstrip("."), model.readings, model)
+    return titles
+
+
+def _titles(table: str, declarations: Iterable[Declaration], owner: object) -> dict[str, str]:
+    titles = {own.name: own.help for own in declarations if _help_is_a_name(own)}
+    titles |= owner.titles if isinstance(owner, Titled) else {}
+    return {f"{table}.{key}": title for key, title in titles.items()}
+
+
+def _help_is_a_name(declaration: Declaration) -> bool:
+    """It is one if it is a short phrase with the words of the key: "Density of the air"."""
+    words = re.split(r"[._]", declaration.name)
+    return (
+        isinstance(declaration, Input)
+        and _PLAIN_PHRASE.fullmatch(declaration.help) is not None
+        and all(word in declaration.help.lower() for word in words)
+    )

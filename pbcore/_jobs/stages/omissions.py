@@ -11,16 +11,16 @@ from operator import itemgetter
 import attrs
 import numpy as np
 
+from pbcore._balances.weights import LoadFeed
 from pbcore._jobs.stages.certificate_codes import PLAN_UNFINISHED
-from pbcore._jobs.stages.result_tables import Column, Table
-from pbcore._jobs.stages.results import StageResult
-from pbcore._jobs.stages.row_places import IgnoredRow
-from pbcore._jobs.stages.stage import Stage
-from pbcore._jobs.tables import words
-from pbcore._kernel.instruments.weights import LoadFeed
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.points.feeds import Reading, is_given
 from pbcore._kernel.points.point import Mean, Point
+from pbcore._kernel.stages.result_tables import Column, Table
+from pbcore._kernel.stages.results import StageResult
+from pbcore._kernel.stages.row_places import IgnoredRow
+from pbcore._kernel.stages.stage import Stage
+from pbcore._tables import words
 
 LEFT_OUT, NOT_TAKEN = "left_out", "not_taken"
 _STATED_PRESSURES = ("nominal", "target", "pressure")

@@ -3,18 +3,18 @@
 from collections.abc import Collection
 from typing import Any
 
+import attrs
 import numpy as np
 
-from pbcore._jobs.stages.first_order import Evaluated
-from pbcore._jobs.stages.task import Path, outputs_by_path
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.numbers.gradient import Gradient
 from pbcore._kernel.points.arithmetic import Arithmetic, Parts
 from pbcore._kernel.quantities.sources import Source
+from pbcore._kernel.stages.first_order import Evaluated
+from pbcore._kernel.stages.task import Path, outputs_by_path
 
 
-@frozen(eq=False)
+@attrs.frozen(eq=False)
 class Routes:
     """`gross` has, for each output, what each input would contribute if no two routes cancelled.
 

@@ -5,9 +5,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from pbcore._jobs.stages.task import Task, link_name, outputs_by_path
 from pbcore._kernel.numbers.gradient import Gradient
 from pbcore._kernel.points.probing import Probing
+from pbcore._kernel.stages.task import Task, link_name, outputs_by_path
 
 
 def sensitivities_of(task: Task) -> dict[str, Any] | None:

@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterator, Sequence
 
 import attrs
 
-from pbcore._jobs.stages.stage import Stage
 from pbcore._kernel.codes import ACCEPTS_NOTHING
 from pbcore._kernel.findings import WHOLE_JOB, Finding, Findings, Subject
 from pbcore._kernel.mistakes import listed, nearest
 from pbcore._kernel.quantities.traceability import ChainLink, doubts_behind
+from pbcore._kernel.stages.stage import Stage
 
 
 class Settlement:

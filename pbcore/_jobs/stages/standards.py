@@ -5,16 +5,16 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import attrs
 
-from pbcore._jobs.stages.results import StageResult
-from pbcore._jobs.stages.task import Task
+from pbcore._balances.devices import Device
+from pbcore._balances.weights import WeightSet
 from pbcore._jobs.stages.uses import quantities_of_set
 from pbcore._kernel.codes import STANDARD_OUT_OF_DATE
-from pbcore._kernel.instruments.device import Device
-from pbcore._kernel.instruments.weights import WeightSet
 from pbcore._kernel.points.feeds import Reading, quantities_of
-from pbcore._kernel.quantities.papers import Papers, Standard
+from pbcore._kernel.quantities.papers import Standard
 from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.quantities.traceability import Links, distinct
+from pbcore._kernel.stages.results import StageResult
+from pbcore._kernel.stages.task import Task
 
 
 def used_standards(
@@ -87,22 +87,6 @@ def of_weights(weights: WeightSet, chain: Links) -> list[Standard]:
     sensors = _sensors(quantities)
     supports = [*sensors, *_behind(_links(quantities), chain)]
     return [_resting_on(Standard(weights.name, "weights", weights.papers), supports), *sensors]
-
-
-def after_calibration(papers: Papers, date: datetime.date | None) -> Papers:
-    """The papers of an instrument that a stage has calibrated on this day.
-
-    Those of an earlier calibration are superseded, but for a due date that is still to come.
-    """
-    if date is None or (papers.calibrated and papers.calibrated >= date):
-        return papers
-    is_overdue = papers.due is not None and papers.due <= date
-    return attrs.evolve(
-        papers,
-        certificate="" if papers.calibrated or is_overdue else papers.certificate,
-        calibrated=date,
-        due=None if is_overdue else papers.due,
-    )
 
 
 def _resting_on(standard: Standard, supports: Iterable[Standard]) -> Standard:

@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterator, Mapping
 import attrs
 import numpy as np
 
-from pbcore._jobs.stages.stage import Stage
-from pbcore._kernel.instruments.device import Device
-from pbcore._kernel.instruments.weights import LoadFeed, WeightSet
+from pbcore._balances.devices import Device
+from pbcore._balances.weights import LoadFeed, WeightSet
 from pbcore._kernel.points.feeds import Reading
 from pbcore._kernel.quantities.identities import identity
 from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.quantities.stated import StatedValue
+from pbcore._kernel.stages.stage import Stage
 
 _SECTIONS = ("quantities.", "conditions.", "weights.", "instruments.", "stages.")
 

@@ -5,9 +5,9 @@ import itertools
 
 import numpy as np
 
-from pbcore._jobs.stages.results import Statement
 from pbcore._kernel.budgets.budget import COVARIANCE
 from pbcore._kernel.budgets.estimates import Estimates
+from pbcore._kernel.stages.results import Statement
 
 _MOST_POINTS = 24
 _ORDERS = [orders for size in (1, 2, 3) for orders in itertools.combinations((1, 0, 2), size)]

@@ -1,25 +1,31 @@
 """What a stage rests on, and what it was given but did not use."""
 
+import itertools
 from collections.abc import Iterable
 
 import numpy as np
 
-from pbcore._jobs.stages.shared_pieces import warn_of_shared_pieces
-from pbcore._jobs.stages.stage import Stage
-from pbcore._jobs.stages.task import Task
-from pbcore._kernel.codes import COUNTED_TWICE, NO_EFFECT, TWO_EQUATIONS, UNCALIBRATED_PIECES
+from pbcore._balances.balance import Balance
+from pbcore._balances.pistons import PistonInstrument
+from pbcore._balances.round_trip import AGREED, area_mismatch
+from pbcore._balances.sides import Side
+from pbcore._balances.weights import LoadFeed, WeightSet
+from pbcore._kernel.codes import (
+    COUNTED_TWICE,
+    NO_EFFECT,
+    SHARED_ERROR,
+    TWO_EQUATIONS,
+    UNCALIBRATED_PIECES,
+)
 from pbcore._kernel.influences.influence_model import Modelled
-from pbcore._kernel.instruments.balance import Balance
 from pbcore._kernel.instruments.declarations import Option
-from pbcore._kernel.instruments.instrument import PistonInstrument
-from pbcore._kernel.instruments.round_trip import AGREED, area_mismatch
-from pbcore._kernel.instruments.side import Side
-from pbcore._kernel.instruments.weights import LoadFeed, WeightSet
 from pbcore._kernel.mistakes import listed
 from pbcore._kernel.points.feeds import Missing, Reading, quantities_of, within
 from pbcore._kernel.points.point import Feed, Point
 from pbcore._kernel.points.values import Values, attribute_name
 from pbcore._kernel.quantities.quantity import Quantity
+from pbcore._kernel.stages.stage import Stage
+from pbcore._kernel.stages.task import Task
 
 _CONDITIONS = ("gravity", "air.density", "air.pressure")
 
@@ -146,3 +152,30 @@ def _warn_of_two_equations(side: Side, stage: Stage) -> None:
             "author",
             code=TWO_EQUATIONS,
         )
+
+
+def warn_of_shared_pieces(stage: Stage) -> None:
+    """Named on both sides, a piece's error cancels, as that of two real pieces would not."""
+    loaded = [side for side in stage.all_sides if isinstance(side.feeds.get("load"), LoadFeed)]
+    for first, second in itertools.combinations(loaded, 2):
+        if not (common := _common_pieces(first, second)):
+            continue
+        loads = zip(first.loads, second.loads, strict=True)
+        twice = [common.intersection(one, other) for one, other in loads]
+        if rows := np.flatnonzero(list(map(bool, twice))).tolist():
+            stage.warn(
+                f"{first.role.key('load')} and {second.role.key('load')} both hold "
+                f"{listed(sorted(set().union(*twice)))}, whose error then cancels; if each side "
+                "has its own, declare a weight set and parts for each",
+                points=rows if len(rows) < len(twice) else (),
+                code=SHARED_ERROR,
+            )
+
+
+def _common_pieces(first: Side, second: Side) -> set[str]:
+    """Those of one set, and the parts that one instrument has inherited from the other."""
+    one, other = first.device, second.device
+    pieces = {name: own for name, own in one.own_parts.items() if own == other.own_parts.get(name)}
+    if one.weights and other.weights and one.weights.id == other.weights.id:
+        pieces |= one.weights.pieces
+    return {name for name, piece in pieces.items() if piece.mass.stated}

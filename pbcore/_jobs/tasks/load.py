@@ -8,19 +8,19 @@ from typing import Any, ClassVar, cast
 import attrs
 import numpy as np
 
-from pbcore._jobs.stages.result_tables import Column, Table
-from pbcore._jobs.stages.results import StageResult
+from pbcore._balances.sides import Side
+from pbcore._balances.usual_keys import HEAD
+from pbcore._balances.weights import Load
 from pbcore._jobs.tasks.pressure import PressureTask
 from pbcore._jobs.tasks.selection import choose
 from pbcore._kernel.codes import REDUNDANT_KEY, TARGET_MISSED
 from pbcore._kernel.instruments.declarations import Declaration, Input, Option, Role
-from pbcore._kernel.instruments.side import Side
-from pbcore._kernel.instruments.usual_keys import HEAD
-from pbcore._kernel.instruments.weights import Load
 from pbcore._kernel.mistakes import InputError, unknown
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.points.feeds import Constant
 from pbcore._kernel.points.point import Point
+from pbcore._kernel.stages.result_tables import Column, Table
+from pbcore._kernel.stages.results import StageResult
 from pbcore._kernel.units.parsing import parse_unit
 
 OUT_OF_REACH = "out-of-reach"

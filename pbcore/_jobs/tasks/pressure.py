@@ -7,18 +7,18 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
+from pbcore._balances.sides import Side
+from pbcore._balances.usual_keys import HEAD
 from pbcore._jobs.files.literals import plain_name
-from pbcore._jobs.stages.result_tables import Column
-from pbcore._jobs.stages.results import StageResult
-from pbcore._jobs.stages.stage import Stage
 from pbcore._jobs.stages.statement import statement
-from pbcore._jobs.stages.task import Outputs, Task
 from pbcore._kernel import limits
 from pbcore._kernel.codes import SINGLE_READING
 from pbcore._kernel.instruments.declarations import Declaration, Option, Role
-from pbcore._kernel.instruments.side import Side
-from pbcore._kernel.instruments.usual_keys import HEAD
 from pbcore._kernel.points.point import Feed, Numbers
+from pbcore._kernel.stages.result_tables import Column
+from pbcore._kernel.stages.results import StageResult
+from pbcore._kernel.stages.stage import Stage
+from pbcore._kernel.stages.task import Outputs, Task
 
 
 class PressureTask(Task):

@@ -6,8 +6,7 @@ from typing import Any, Protocol, runtime_checkable
 
 import attrs
 
-from pbcore._kernel.budgets.display import as_frame
-from pbcore._kernel.classes import frozen
+from pbcore._kernel.budgets.display import printing
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.sources import Usage
 
@@ -34,7 +33,7 @@ class Budget(Protocol):
     def budget(self) -> Sequence["BudgetRow"]: ...
 
 
-@frozen
+@attrs.frozen
 class BudgetRow:
     """An `InfluenceQuantity` together with its effect on one result, in SI units.
 
@@ -66,7 +65,7 @@ class BudgetRows(tuple[BudgetRow, ...]):
 
     def to_pandas(self) -> Any:
         """A DataFrame with a line for each row, in SI units."""
-        return as_frame(self)
+        return printing().as_frame(self)
 
 
 def budget_rows(

@@ -1,37 +1,19 @@
-"""Lets results print, and show in a notebook, without importing their rendering.
+"""How results print, show in a notebook and go to pandas."""
 
-The rendering package registers itself with these functions.
-"""
-
-import functools
+import importlib
 from typing import Any
 
 
-@functools.singledispatch
-def as_text(item: object) -> str:
-    return repr(item)
-
-
-@functools.singledispatch
-def as_html(item: object) -> str | None:
-    return None
-
-
-@functools.singledispatch
-def as_line(item: object, spec: str) -> str:
-    return repr(item)
-
-
-@functools.singledispatch
-def as_frame(item: object) -> Any:
-    raise NotImplementedError
+def printing() -> Any:
+    """The one call from the kernel to a layer above it. It is made only to show a result."""
+    return importlib.import_module("pbcore._outputs.printing")
 
 
 class Displayed:
     __slots__ = ()
 
     def __str__(self) -> str:
-        return as_text(self)
+        return str(printing().as_text(self))
 
     def _repr_html_(self) -> str | None:
-        return as_html(self)
+        return str(printing().as_html(self))

@@ -12,10 +12,9 @@ import numpy as np
 
 from pbcore._kernel.budgets.budget import BudgetRows, budget_rows
 from pbcore._kernel.budgets.coverage import combine, coverage_of
-from pbcore._kernel.budgets.display import Displayed, as_line
+from pbcore._kernel.budgets.display import Displayed, printing
 from pbcore._kernel.budgets.settings import Settings
 from pbcore._kernel.budgets.simulated import MonteCarlo
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.findings import Finding
 from pbcore._kernel.numbers import uncertain
 from pbcore._kernel.quantities import traceability
@@ -30,7 +29,7 @@ from pbcore._kernel.units.vocabulary import Dimension
 _LEAST_TEMPERATURE = 150.0
 
 
-@frozen(eq=False)
+@attrs.frozen(eq=False)
 class Estimate(Displayed):
     """Implements `Budget`. `coverage` is the probability that `U` covers.
 
@@ -181,7 +180,7 @@ class Estimate(Displayed):
 
     def __format__(self, spec: str) -> str:
         """With a format such as ".3f", or a unit such as "kPa": the value ± U, on one line."""
-        return as_line(self, spec) if spec else str(self)
+        return str(printing().as_line(self, spec)) if spec else str(self)
 
     def __add__(self, other: Any) -> "Estimate":
         return self._sum(other, 1.0)

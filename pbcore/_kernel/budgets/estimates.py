@@ -4,13 +4,13 @@ import operator
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, overload
 
+import attrs
 import numpy as np
 
 from pbcore._kernel.budgets.estimate import Estimate
-from pbcore._kernel.classes import frozen
 
 
-@frozen(eq=False, repr=False)
+@attrs.frozen(eq=False, repr=False)
 class Estimates(Sequence[Estimate]):
     """A column of results. Its figures are at hand as arrays; an item has its budget too.
 

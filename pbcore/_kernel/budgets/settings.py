@@ -2,13 +2,14 @@
 
 import math
 
-from pbcore._kernel.classes import frozen
+import attrs
+
 from pbcore._kernel.mistakes import Place
 
 TWO_SIGMA = math.erf(math.sqrt(2))
 
 
-@frozen
+@attrs.frozen
 class MonteCarloSettings:
     """With no count of `trials` the run is adaptive."""
 
@@ -20,7 +21,7 @@ class MonteCarloSettings:
     place: Place
 
 
-@frozen
+@attrs.frozen
 class Settings:
     coverage: float = TWO_SIGMA
     k: float | None = None

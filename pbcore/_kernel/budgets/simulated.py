@@ -2,10 +2,8 @@
 
 import attrs
 
-from pbcore._kernel.classes import frozen
 
-
-@frozen
+@attrs.frozen
 class MonteCarlo:
     """A result by JCGM 101. `low` and `high` bound the probabilistically symmetric interval.
 

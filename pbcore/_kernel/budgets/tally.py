@@ -6,11 +6,11 @@ A coverage interval needs only the two tails, so only those are kept: a tenth of
 import math
 from concurrent.futures import Executor
 
+import attrs
 import numpy as np
 
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.simulated import MonteCarlo
-from pbcore._kernel.classes import frozen
 
 _BINS = 80
 _HISTOGRAM_TRIALS = 50_000
@@ -18,7 +18,7 @@ _MARGIN = 8
 """The kept tails exceed the needed ones by this many standard deviations of the pilot's cut."""
 
 
-@frozen
+@attrs.frozen
 class Block:
     count: int
     mean: float

@@ -1,1 +1,1 @@
-"""Influence quantities that a formula gives, such as the density of the air."""
+"""Influence quantities that a formula gives."""

@@ -4,7 +4,8 @@ import functools
 from collections.abc import Iterable, Mapping, Sequence
 from typing import ClassVar
 
-from pbcore._kernel.classes import frozen
+import attrs
+
 from pbcore._kernel.instruments.declarations import Declaration, Input
 from pbcore._kernel.instruments.instrument import Caution
 from pbcore._kernel.numbers.functions import Number
@@ -42,7 +43,7 @@ class InfluenceModel:
         return ()
 
 
-@frozen(eq=False)
+@attrs.frozen(eq=False)
 class Modelled:
     """The feed of an influence model. `serves` is the key that it gives its number to."""
 

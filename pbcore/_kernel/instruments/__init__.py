@@ -1,1 +1,1 @@
-"""Instruments: the protocol, the pressure balance, and one instrument at work."""
+"""Instruments: the protocol, and one instrument at work."""

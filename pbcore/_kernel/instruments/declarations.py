@@ -5,10 +5,8 @@ from collections.abc import Mapping
 
 import attrs
 
-from pbcore._kernel.classes import frozen
 
-
-@frozen
+@attrs.frozen
 class Input:
     """A key that holds a quantity. The model gets it in the SI `unit`.
 
@@ -51,12 +49,12 @@ class Input:
         return self if self.mixed or self.unit == si_unit else attrs.evolve(self, unit=si_unit)
 
 
-@frozen
+@attrs.frozen
 class Percentage(Input):
     """An input such as humidity, in whose uncertainty % means points, not a part of the value."""
 
 
-@frozen
+@attrs.frozen
 class CorrectionTable(Input):
     """An instrument's key that names a certificate's table of corrections for the reading `of`.
 
@@ -66,7 +64,7 @@ class CorrectionTable(Input):
     of: str = attrs.field(default="reading", kw_only=True)
 
 
-@frozen
+@attrs.frozen
 class Option:
     """A key that holds a word, free text or a list."""
 
@@ -87,7 +85,7 @@ class Option:
     """It is newer than some records, so it enters an instrument's identity only where given."""
 
 
-@frozen
+@attrs.frozen
 class Role:
     """An instrument that a task needs. Its keys stand under `name`, if that is not empty.
 

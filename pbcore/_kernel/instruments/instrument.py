@@ -1,18 +1,17 @@
 """What an instrument plugin implements."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, Protocol, runtime_checkable
 
 import attrs
 
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.codes import PLUGIN_WARNING, Code
-from pbcore._kernel.instruments.declarations import Declaration
+from pbcore._kernel.instruments.declarations import Declaration, Role
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.points.values import Values
 
 
-@frozen
+@attrs.frozen
 class Caution:
     """A warning for the points `where` a condition holds. A `fatal` one refuses the job.
 
@@ -73,8 +72,8 @@ class Setup(Protocol):
 class Instrument(Protocol):
     """A model of an instrument. Subclass it, declare the keys, and write `pressure`.
 
-    The first line of the class's docstring describes it to users. One that is built from other
-    instruments names them as `roles`, a sequence of `Role`. Each is then a `Part` of `x`.
+    The first line of the class's docstring describes it to users. It may also be `Composite`,
+    `Titled` or `Abridged`.
     """
 
     name: ClassVar[str]
@@ -114,23 +113,23 @@ class Instrument(Protocol):
         return {}
 
 
-@frozen
-class Loading:
-    """A piston in equilibrium: force + tare · A = pressure · A · thermal, with A its area.
+@runtime_checkable
+class Composite(Protocol):
+    """A model that is built from other instruments. Each is a `Part` of its `x`."""
 
-    `pressure` is that across the piston. `sign` is −1 where it is the negative of the measured one.
-    """
-
-    force: Number
-    pressure: Number
-    thermal: Number
-    tare: Number = 0.0
-    sign: float = 1.0
+    roles: ClassVar[Sequence[Role]]
 
 
 @runtime_checkable
-class PistonInstrument(Instrument, Protocol):
-    """An instrument with an effective area, which a cross-float can find."""
+class Titled(Protocol):
+    """A model or a task that says, by key, what a report calls its inputs."""
 
-    def loading(self, x: Values, pressure: Number) -> Loading:
-        """The equilibrium with `pressure` at the reference level. It may not use the area."""
+    titles: ClassVar[Mapping[str, str]]
+
+
+@runtime_checkable
+class Abridged(Protocol):
+    """A model whose certificate prints only the terms of its equation that are in use."""
+
+    def equation_in_use(self, used: Collection[str], mode: str) -> str:
+        """`used` has the keys that the stage gives a value or an uncertainty."""

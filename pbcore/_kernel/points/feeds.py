@@ -8,14 +8,13 @@ from typing import Any
 import attrs
 import numpy as np
 
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import InputError, Place, Problem
-from pbcore._kernel.numbers.functions import Number, total
+from pbcore._kernel.numbers.functions import Number, nominal, total
 from pbcore._kernel.points.point import Feed, Mean, Point
 from pbcore._kernel.quantities.quantity import Quantity
 
 
-@frozen(eq=False)
+@attrs.frozen(eq=False)
 class Reading:
     """A quantity. Its values may come from a column, whose cells may add errors of their own.
 
@@ -80,7 +79,7 @@ class Reading:
         return attrs.evolve(cell, errors=tuple(errors))
 
 
-@frozen(eq=False)
+@attrs.frozen(eq=False)
 class Constant:
     value: Any
     varies = False
@@ -89,7 +88,7 @@ class Constant:
         return self.value
 
 
-@frozen(eq=False)
+@attrs.frozen(eq=False)
 class Listed:
     """An input with several numbers, such as a gauge's error at each point of its calibration."""
 
@@ -100,7 +99,7 @@ class Listed:
         return [point.number(feed) for feed in self.feeds.values()]
 
 
-@frozen(eq=False)
+@attrs.frozen(eq=False)
 class Missing:
     """An optional key with no value. It is a mistake only if a model asks for it.
 
@@ -144,3 +143,23 @@ def quantities_of(feed: Feed) -> list[Quantity]:
         if isinstance(own, Reading):
             quantities += [own.quantity, *own.cells.values()]
     return quantities
+
+
+@attrs.frozen(eq=False)
+class CorrectionFeed:
+    """The correction that `table` gives for a `reading`, with the table's error there."""
+
+    table: Quantity
+    reading: Feed
+    varies = True
+
+    @property
+    def feeds(self) -> dict[str, Feed]:
+        """For those who look for the quantities behind a feed."""
+        return {"table": Reading(self.table)}
+
+    def number(self, point: Point) -> Number:
+        assert self.table.corrections is not None
+        reading = nominal(point.exact().number(self.reading))
+        correction = self.table.corrections.curve(reading)
+        return point.with_errors(correction, self.table, reading + correction)

@@ -8,7 +8,6 @@ from typing import Any, Protocol
 import attrs
 import numpy as np
 
-from pbcore._kernel.classes import define, frozen
 from pbcore._kernel.numbers.functions import Number, is_zero, nominal
 from pbcore._kernel.points.arithmetic import Arithmetic
 from pbcore._kernel.points.rounding import Repeats
@@ -17,7 +16,7 @@ from pbcore._kernel.quantities.quantity import Component, Quantity
 from pbcore._kernel.quantities.sources import Source, Usage
 
 
-@frozen
+@attrs.frozen
 class Mean:
     """Rows of a log that make one point."""
 
@@ -39,7 +38,7 @@ class Feed(Protocol):
     def number(self, point: "Point") -> Any: ...
 
 
-@define(eq=False)
+@attrs.define(eq=False)
 class Context:
     """What every evaluation of one stage shares.
 

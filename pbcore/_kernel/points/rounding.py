@@ -9,12 +9,10 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from pbcore._kernel.classes import define
-
 _SLACK = 1 + 1e-6
 
 
-@define(eq=False)
+@attrs.define(eq=False)
 class Repeats:
     """The rows that repeat each nominal pressure, and each row's pressure, if a task says so."""
 

@@ -6,14 +6,13 @@ from typing import Any
 
 import attrs
 
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.units.vocabulary import ZERO_CELSIUS
 
 _CELSIUS = re.compile(r"(-?[0-9]+(?:\.[0-9]+)?) °C")
 _SAME_TEMPERATURE = 5e-4
 
 
-@frozen(kw_only=True)
+@attrs.frozen(kw_only=True)
 class HoldsFor:
     """The conditions of a result, in SI units. What is left out does not matter, or is unknown."""
 

@@ -8,8 +8,6 @@ from typing import Any
 
 import attrs
 
-from pbcore._kernel.classes import define, frozen
-
 _DIGITS = 20
 IDENTITY = re.compile(rf"(?<![0-9a-f])[0-9a-f]{{{_DIGITS}}}(?![0-9a-f])")
 """Finds identities inside longer names, such as that of one point's error."""
@@ -51,7 +49,7 @@ def _plain_words(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
-@frozen
+@attrs.frozen
 class Owner:
     """Whose an input is. A stage has no serial, but `uses` things that do, each by its name."""
 
@@ -72,7 +70,7 @@ class Owner:
         )
 
 
-@frozen
+@attrs.frozen
 class Origin:
     """`alike` is the identity that a declaration has if its tables count as what was read."""
 
@@ -80,7 +78,7 @@ class Origin:
     owner: Owner = attrs.Factory(Owner)
 
 
-@define
+@attrs.define
 class Identities:
     """Every identity that a job has met. Those declared alike are one, unless their owners differ.
 

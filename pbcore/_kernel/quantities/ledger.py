@@ -10,7 +10,6 @@ from typing import Any
 import attrs
 import numpy as np
 
-from pbcore._kernel.classes import define
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.quantities.identities import IDENTITY, Identities, renamed
 from pbcore._kernel.quantities.sources import Dependence, Source, Usage
@@ -18,7 +17,7 @@ from pbcore._kernel.quantities.stated import StatedValue
 from pbcore._kernel.quantities.traceability import ChainLink, up_the_chain
 
 
-@define
+@attrs.define
 class Ledger:
     """Every source that a job has met, its own and its records'.
 

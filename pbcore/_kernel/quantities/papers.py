@@ -4,13 +4,11 @@ import datetime
 
 import attrs
 
-from pbcore._kernel.classes import frozen
-
 SECTIONS = {"instrument": "instruments", "weights": "weights", "sensor": "quantities"}
 """Each kind of standard, and the section of a job that declares it."""
 
 
-@frozen(kw_only=True)
+@attrs.frozen(kw_only=True)
 class Papers:
     """What names a standard and its certificate. That holds from `calibrated` through `due`."""
 
@@ -29,7 +27,7 @@ class Papers:
         return ""
 
 
-@frozen
+@attrs.frozen
 class Standard:
     """An instrument, weight set or sensor: its `kind` is "instrument", "weights" or "sensor".
 
@@ -54,3 +52,19 @@ class Standard:
     def key(self) -> str:
         """Such as "weights.set"."""
         return f"{SECTIONS[self.kind]}.{self.name}"
+
+
+def after_calibration(papers: Papers, date: datetime.date | None) -> Papers:
+    """The papers of an instrument that a stage has calibrated on this day.
+
+    Those of an earlier calibration are superseded, but for a due date that is still to come.
+    """
+    if date is None or (papers.calibrated and papers.calibrated >= date):
+        return papers
+    is_overdue = papers.due is not None and papers.due <= date
+    return attrs.evolve(
+        papers,
+        certificate="" if papers.calibrated or is_overdue else papers.certificate,
+        calibrated=date,
+        due=None if is_overdue else papers.due,
+    )

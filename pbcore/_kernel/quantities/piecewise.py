@@ -4,16 +4,16 @@ import functools
 import itertools
 from collections.abc import Sequence
 
+import attrs
 import numpy as np
 
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.numbers.functions import Number
 
 Line = tuple[float, float]
 """An intercept and a slope."""
 
 
-@frozen
+@attrs.frozen
 class Stretch:
     """From `low` to `high`, the greatest of some lines."""
 
@@ -22,7 +22,7 @@ class Stretch:
     lines: tuple[Line, ...]
 
 
-@frozen
+@attrs.frozen
 class Piecewise:
     """A function of plain values, from stretches in rising order.
 

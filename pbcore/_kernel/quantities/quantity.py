@@ -3,7 +3,6 @@
 import attrs
 import numpy as np
 
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.quantities.holds_for import ANY, HoldsFor
@@ -17,7 +16,7 @@ GIVEN = "given:"
 """Begins the link of a number that a script worked out."""
 
 
-@frozen
+@attrs.frozen
 class Component:
     """A source, and how much of it a quantity has.
 
@@ -46,7 +45,7 @@ class Component:
         return f"no range of {self.source.input} covers this value; add one that does"
 
 
-@frozen
+@attrs.frozen
 class Corrections:
     """A certificate's corrections, by the reading. `shown` is the unit of its readings."""
 
@@ -62,7 +61,7 @@ class Corrections:
         return readings, self.curve(readings)
 
 
-@frozen
+@attrs.frozen
 class Quantity:
     """A quantity as declared, or the result of a stage. Its `value` may be left to a column.
 

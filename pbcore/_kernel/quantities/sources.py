@@ -9,7 +9,6 @@ from collections.abc import Mapping
 
 import attrs
 
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.quantities.identities import renamed
 
@@ -20,7 +19,7 @@ HALF_WIDTHS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "arcsine
 """The half-width of each bounded distribution whose standard deviation is 1."""
 
 
-@frozen
+@attrs.frozen
 class Source:
     """One cause of error. Sources of one `group` share a budget row.
 
@@ -54,7 +53,7 @@ class Source:
         return attrs.evolve(self, id=own, group=group, ensemble=ensemble)
 
 
-@frozen
+@attrs.frozen
 class Usage:
     """The value and standard uncertainty with which a budget row entered a calculation."""
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from pbcore._kernel.classes import frozen
+import attrs
+
 from pbcore._kernel.quantities.quantity import Component, Quantity
 
 
-@frozen
+@attrs.frozen
 class StatedError:
     """One unit of `source` moves the value by `absolute`, plus `relative` of its magnitude.
 
@@ -29,7 +30,7 @@ class StatedError:
         return cls(source.id, source.input, error.absolute, error.relative, uneven)
 
 
-@frozen
+@attrs.frozen
 class Probe:
     """The mass of one piece, or the correction that a table gave for one `reading`.
 
@@ -44,7 +45,7 @@ class Probe:
     reading: float | None = None
 
 
-@frozen
+@attrs.frozen
 class StatedValue:
     """What stands under a key, in the SI `unit`. One with no `errors` is exact.
 

@@ -4,13 +4,12 @@ from collections.abc import Iterable, Mapping
 
 import attrs
 
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.codes import STANDARD_OUT_OF_DATE
 from pbcore._kernel.findings import Finding
 from pbcore._kernel.quantities.papers import Standard
 
 
-@frozen
+@attrs.frozen
 class ChainLink:
     """A stage in the traceability chain, of this job or of a record. `uses` holds others' `id`.
 

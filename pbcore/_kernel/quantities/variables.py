@@ -8,9 +8,9 @@ import threading
 from collections.abc import Mapping
 from typing import Any
 
+import attrs
 import numpy as np
 
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.numbers import uncertain
 from pbcore._kernel.quantities.identities import IDENTITY, Identities, identity, renamed
 from pbcore._kernel.quantities.ledger import Ledger
@@ -19,7 +19,7 @@ from pbcore._kernel.units.parsing import parse_unit, si_name
 from pbcore._kernel.units.vocabulary import Unit
 
 
-@frozen
+@attrs.frozen
 class _Meaning:
     """A variable, and its dependence on the sources of a ledger."""
 

@@ -4,8 +4,9 @@ import functools
 import re
 from collections.abc import Callable
 
+import attrs
+
 from pbcore._kernel import limits
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.mistakes import UnfitError, quoted
 from pbcore._kernel.units.parsing import parse_unit
 from pbcore._kernel.units.spellings import plain_text
@@ -23,7 +24,7 @@ _ADDED = re.compile(r"(?P<unit>.*?) ?(?P<added>[-+] ?[.,]?[0-9].*)")
 _UNGROUPED = str.maketrans("", "", " .,'’_")
 
 
-@frozen
+@attrs.frozen
 class Numeral:
     """A number as typed. `mark` is the decimal mark that it shows, if it shows one."""
 

@@ -6,7 +6,7 @@ and a bare number as an angle; here they are refused. The tests hold every facto
 
 import math
 
-from pbcore._kernel.classes import frozen
+import attrs
 
 Dimension = tuple[int, ...]
 """Powers of kilogram, metre, second, kelvin, ampere and radian."""
@@ -17,7 +17,7 @@ ZERO_CELSIUS = 273.15
 SENSES = {"g": "gauge", "a": "absolute"}
 
 
-@frozen
+@attrs.frozen
 class Unit:
     """A unit as it was written. `sense` is "gauge" for psig and "absolute" for psia.
 

@@ -5,8 +5,6 @@ from collections.abc import Callable, Sequence
 
 import attrs
 
-from pbcore._kernel.classes import frozen
-
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
@@ -15,19 +13,19 @@ def printable(text: str) -> str:
     return _CONTROLS.sub("\ufffd", text.replace("\r\n", "\n"))
 
 
-@frozen
+@attrs.frozen
 class Heading:
     text: str
     level: int = 2
 
 
-@frozen
+@attrs.frozen
 class Paragraph:
     text: str
     strong: bool = False
 
 
-@frozen
+@attrs.frozen
 class GridColumn:
     """A `detail` may move to a second line where room is short.
 
@@ -42,7 +40,7 @@ class GridColumn:
     keys: Sequence[str] = ()
 
 
-@frozen
+@attrs.frozen
 class Grid:
     title: str
     columns: Sequence[GridColumn]

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from pbcore._jobs.files.cells_read import CellsRead
-from pbcore._jobs.stages.results import Result, StageResult
 from pbcore._kernel.mistakes import listed
+from pbcore._kernel.stages.cells_read import CellsRead
+from pbcore._kernel.stages.results import Result, StageResult
 from pbcore._outputs.layout.blocks import Grid, Paragraph
 from pbcore._outputs.layout.grids import text_grid
 

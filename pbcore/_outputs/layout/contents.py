@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pbcore._jobs.stages.results import Result, StageResult
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
+from pbcore._kernel.stages.results import Result, StageResult
 from pbcore._kernel.units.vocabulary import Unit
 from pbcore._outputs.layout.blocks import Block, Grid, Heading, Paragraph
 from pbcore._outputs.layout.budget_grid import budget_grid

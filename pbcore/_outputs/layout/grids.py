@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 import attrs
 import numpy as np
 
-from pbcore._jobs.stages.result_tables import Column, Table
-from pbcore._jobs.stages.results import StageResult
 from pbcore._kernel.budgets.estimates import Estimates
+from pbcore._kernel.stages.result_tables import Column, Table
+from pbcore._kernel.stages.results import StageResult
 from pbcore._kernel.units.vocabulary import Unit
 from pbcore._outputs.layout.blocks import Grid, GridColumn, cell_text
 from pbcore._outputs.layout.figures import (

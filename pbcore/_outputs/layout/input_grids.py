@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from pbcore._jobs.stages.result_tables import Table
-from pbcore._jobs.stages.results import InstrumentFacts, StageResult
+from pbcore._kernel.quantities.papers import Papers, Standard
+from pbcore._kernel.stages.result_tables import Table
+from pbcore._kernel.stages.results import InstrumentFacts, StageResult
 from pbcore._kernel.units.parsing import parse_unit
 from pbcore._outputs.layout.blocks import Grid, GridColumn
 from pbcore._outputs.layout.figures import in_unit, matched, significant, unit_label
 from pbcore._outputs.layout.grids import table_grid, text_grid, words
 from pbcore._outputs.layout.input_names import input_title
-from pbcore._outputs.layout.standards_grid import standards_blocks
 
 
 def input_blocks(
@@ -56,3 +56,29 @@ def instrument_grid(instrument: InstrumentFacts, stage: StageResult | None = Non
         GridColumn("unit", "", [unit_label(unit) for _, unit in inputs], numeric=False),
     ]
     return Grid(f"{role}: {instrument.name} ({facts})", columns)
+
+
+def standards_blocks(stage: StageResult, in_words: bool = False) -> Iterator[Grid]:
+    """Nothing if none of them has papers. A column that none of them fills is left out."""
+    if all(standard.papers == Papers() for standard in stage.standards):
+        return
+
+    def named(standard: Standard) -> str:
+        return f'{standard.kind.capitalize()} "{standard.name}"' if in_words else standard.key
+
+    headings = ["standard", *attrs.fields_dict(Papers), "through stage"]
+    rows = [
+        [
+            named(standard),
+            *(str(item or "") for item in attrs.astuple(standard.papers)),
+            "" if standard.direct else standard.used_in,
+        ]
+        for standard in stage.standards
+    ]
+    columns = [column for column in text_grid("", headings, rows).columns if any(column.cells)]
+    lapses = [
+        f"{named(standard)} {standard.lapse}. Departure: {standard.departure or 'none is stated.'}"
+        for standard in stage.standards
+        if standard.lapse
+    ]
+    yield Grid("Standards", columns, " ".join(lapses))

@@ -3,7 +3,7 @@
 import re
 
 from pbcore._jobs.files.dotted_keys import is_within
-from pbcore._jobs.stages.results import StageResult
+from pbcore._kernel.stages.results import StageResult
 
 # The core's own keys, and those of earlier stages, whose declarations a record does not hold.
 _USUAL = {

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from pbcore._jobs.stages.results import StageResult
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.simulated import MonteCarlo
+from pbcore._kernel.stages.results import StageResult
 from pbcore._kernel.units.vocabulary import Unit
 from pbcore._outputs.layout.blocks import Grid, GridColumn
 from pbcore._outputs.layout.figures import in_unit, matched, significant, unit_label

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from pbcore._jobs.stages.results import Result, StageResult
+from pbcore._kernel.stages.results import Result, StageResult
 from pbcore._outputs.layout.blocks import Grid
 from pbcore._outputs.layout.grids import text_grid
 from pbcore._outputs.layout.input_names import input_name

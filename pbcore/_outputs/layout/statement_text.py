@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pbcore._jobs.stages.results import StageResult
+from pbcore._kernel.stages.results import StageResult
 from pbcore._outputs.layout.figures import display_unit, last_place, significant, unit_label
 
 

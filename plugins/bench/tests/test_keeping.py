@@ -258,5 +258,5 @@ def test_a_saved_file_keeps_its_group(tmp_path, monkeypatch):
     path, given = write(tmp_path / "t.csv", "old"), []
     monkeypatch.setattr(os, "chown", lambda _, owner, group: given.append((owner, group)))
     status = path.stat()
-    disk.write(disk.Change(path, b"old", b"new"))
+    disk.write(disk.FileChange(path, b"old", b"new"))
     assert (given, path.read_text()) == ([(-1, status.st_gid), (status.st_uid, -1)], "new")

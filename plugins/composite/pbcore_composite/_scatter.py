@@ -24,7 +24,7 @@ _ARITHMETIC = 1e-12
 """Equilibria that differ by this part of the line pressure are the same."""
 
 
-class Scatter:
+class ZeroScatter:
     """The largest counts: the scatter that was seen, that known, or the rows' stated errors.
 
     `of_zero` is the error of the mean. It stands in for the rows' stated errors, unless it

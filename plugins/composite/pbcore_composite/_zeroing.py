@@ -9,7 +9,7 @@ from pbcore.plugin import Calibration, HoldsFor, Numbers, Outputs, Point, Role, 
 from pbcore.presentation import amount
 from pbcore_composite._codes import LARGE_ZERO
 from pbcore_composite._differential import Differential, line_pressure, line_tolerance
-from pbcore_composite._scatter import IN_USE, REPEATABILITY, Scatter
+from pbcore_composite._scatter import IN_USE, REPEATABILITY, ZeroScatter
 
 _LARGEST_ZERO = 1e-3
 """As a part of the line pressure."""
@@ -43,7 +43,7 @@ class ZeroingTask(Task):
             stage.review(part, stage.each(part.pressure))
         self._review(differences, lines)
         stage.repeats([range(len(lines))], lines)
-        self._scatter = Scatter(stage, self._difference, self._line)
+        self._scatter = ZeroScatter(stage, self._difference, self._line)
         self.calibration = Calibration(
             "",
             {"zero": "zero", "line_pressure": self._line},

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from pbcore import Result
 from pbcore.plugin import Command, Format, RecordReader, hookimpl
-from pbcore_reports._matplotlib import load_matplotlib
+from pbcore_reports._drawing.matplotlib import load_matplotlib
 
 if TYPE_CHECKING:
     import argparse
@@ -16,20 +16,21 @@ if TYPE_CHECKING:
 PBCORE_API = 1
 
 _FORMATS = {
-    "html": "One self-contained page, with plots",
-    "pdf": "A certificate to sign",
-    "xlsx": "A workbook, with a sheet for each stage",
+    ".html": ("One self-contained page, with plots", "_html"),
+    ".pdf": ("A certificate to sign", "_certificates.pdf"),
+    ".xlsx": ("A workbook, with a sheet for each stage", "_workbook.xlsx"),
 }
+"""Each format's summary, and the module that renders it."""
 
 
 def _drawing_module(name: str) -> ModuleType:
-    if name != "xlsx":
+    if not name.startswith("_workbook"):
         load_matplotlib()
-    return importlib.import_module(f"pbcore_reports._{name}")
+    return importlib.import_module(f"pbcore_reports.{name}")
 
 
 def _record_in(content: bytes) -> bytes | None:
-    from pbcore_reports._attachment import record_in
+    from pbcore_reports._certificates.attachment import record_in
 
     return record_in(content)
 
@@ -42,19 +43,19 @@ def _phrases_arguments(parser: "argparse.ArgumentParser") -> None:
 
 
 def _run_phrases(options: "argparse.Namespace") -> int:
-    return int(_drawing_module("phrases_command").run(options))
+    return int(_drawing_module("_certificates.phrases_command").run(options))
 
 
-def _render(ending: str, result: Result, template: Path | None) -> bytes:
-    content: bytes = _drawing_module(ending).render(result, template)
+def _render(module: str, result: Result, template: Path | None) -> bytes:
+    content: bytes = _drawing_module(module).render(result, template)
     return content
 
 
 @hookimpl
 def pbcore_formats() -> list[Format]:
     return [
-        Format(f".{ending}", summary, functools.partial(_render, ending))
-        for ending, summary in _FORMATS.items()
+        Format(ending, summary, functools.partial(_render, module))
+        for ending, (summary, module) in _FORMATS.items()
     ]
 
 

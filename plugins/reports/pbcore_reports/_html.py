@@ -9,10 +9,10 @@ import jinja2
 from jinja2.sandbox import SandboxedEnvironment
 
 from pbcore import Result, presentation
-from pbcore_reports._canvas import Picture
-from pbcore_reports._chain import chain_diagram
-from pbcore_reports._content import Part, image_ending, uncertainty_parts
-from pbcore_reports._plots import stage_plots
+from pbcore_reports._drawing.canvas import Picture
+from pbcore_reports._drawing.chain import chain_diagram
+from pbcore_reports._drawing.content import Part, image_ending, uncertainty_parts
+from pbcore_reports._drawing.plots import stage_plots
 
 _TEMPLATE = Path(__file__).parent / "templates" / "report.html"
 _MOST_ROWS = 500

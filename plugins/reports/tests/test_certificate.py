@@ -16,8 +16,8 @@ from simulation import REGISTRY
 
 import pbcore
 from pbcore.presentation import ReportWarning, certified
-from pbcore_reports import _fonts
-from pbcore_reports._equations import typeset
+from pbcore_reports._certificates import fonts as _fonts
+from pbcore_reports._certificates.equations import typeset
 from pbcore_reports._phrases import Phrasebook, read_phrases
 
 PARTICULARS = {

@@ -10,7 +10,7 @@ from simulation import REGISTRY
 
 import pbcore
 from pbcore.presentation import ReportWarning, certified
-from pbcore_reports._equations import typeset
+from pbcore_reports._certificates.equations import typeset
 
 JOB = """
 [instruments.gauge]

@@ -1,5 +1,5 @@
 from pbcore import ChainLink
-from pbcore_reports._loops import in_loops, loops_diagram
+from pbcore_reports._drawing.loops import in_loops, loops_diagram
 
 
 def chain(*pairs):

@@ -2,6 +2,9 @@
 
 from collections.abc import Collection, Mapping
 
+from pbcore._balances.devices import Device
+from pbcore._balances.physics.buoyancy import CONVENTIONAL_AIR_DENSITY
+from pbcore._balances.weights import WeightSet
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.stages.conditions_of_use import MODE_CHANGE, mode_change
@@ -12,10 +15,8 @@ from pbcore._kernel.codes import (
     SHARED_ERROR,
     UNCALIBRATED_PIECES,
 )
-from pbcore._kernel.instruments.device import Device, instrument_keys
-from pbcore._kernel.instruments.weights import WeightSet
+from pbcore._kernel.instruments.device import instrument_keys
 from pbcore._kernel.mistakes import listed
-from pbcore._kernel.physics.buoyancy import CONVENTIONAL_AIR_DENSITY
 from pbcore._kernel.quantities.identities import Owner
 from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.units.parsing import usual_unit

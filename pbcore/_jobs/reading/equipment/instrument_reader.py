@@ -5,6 +5,8 @@ from typing import Any
 
 import attrs
 
+from pbcore._balances.devices import Device, model_mode, modes_of
+from pbcore._balances.weights import WeightSet
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.files.literals import plain_name
 from pbcore._jobs.reading.equipment import based_on
@@ -20,17 +22,8 @@ from pbcore._jobs.reading.keys import flatten, missing, read_option, read_option
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.stages.conditions_of_use import warn_of_reference_temperature
 from pbcore._kernel.instruments.declarations import CorrectionTable, Input, Option, is_required
-from pbcore._kernel.instruments.device import (
-    Device,
-    instrument_keys,
-    model_mode,
-    modes_of,
-    roles_of,
-    takes_mode_of_parts,
-)
+from pbcore._kernel.instruments.device import RANGE, instrument_keys, roles_of, takes_mode_of_parts
 from pbcore._kernel.instruments.instrument import Instrument
-from pbcore._kernel.instruments.usual_keys import RANGE
-from pbcore._kernel.instruments.weights import WeightSet
 from pbcore._kernel.mistakes import ReportedError, UnfitError, listed, nearest, quoted
 from pbcore._kernel.quantities.quantity import Quantity
 
@@ -102,13 +95,13 @@ def read_instrument(name: str, entry: Entry, lab: Lab) -> Device:
         options,
         quantities,
         terms,
-        weights,
         entry.place,
         base.calibration,
         base.broken | refused,
         papers,
         based_on.kept_corrections(base, weights, entry, lab),
         parts,
+        weights,
         own_parts,
     )
     based_on.check_other_serial(base, device, lab)
@@ -223,7 +216,7 @@ def _base(written: Mapping[str, Entry], entry: Entry, lab: Lab) -> Device:
 
 
 def _bare(model: Instrument, entry: Entry) -> Device:
-    return Device("", "", model, "", {}, {}, {}, None, entry.place)
+    return Device("", "", model, "", {}, {}, {}, entry.place)
 
 
 def _read_mode(written: Entry | None, base: Device, entry: Entry, lab: Lab) -> str:

@@ -7,19 +7,19 @@ from typing import Any
 import attrs
 import numpy as np
 
+from pbcore._balances.usual_keys import LOAD
+from pbcore._balances.weights import Piece, WeightSet
 from pbcore._jobs.files.literals import plain_name
 from pbcore._jobs.reading.keys import read_option
-from pbcore._jobs.tables.load_texts import split_load
-from pbcore._jobs.tables.schema import NO_UNIT
-from pbcore._jobs.tables.words import numeric_form, text_of
 from pbcore._kernel import limits
-from pbcore._kernel.instruments.usual_keys import LOAD
-from pbcore._kernel.instruments.weights import Piece, WeightSet
 from pbcore._kernel.mistakes import UnfitError, listed, nearest, quoted
 from pbcore._kernel.quantities.quantity import Component, Quantity
 from pbcore._kernel.quantities.sources import Source
 from pbcore._kernel.units.parsing import parse_unit
 from pbcore._kernel.units.vocabulary import Unit
+from pbcore._tables.load_texts import split_load
+from pbcore._tables.schema import NO_UNIT
+from pbcore._tables.words import numeric_form, text_of
 
 _NOMINAL = 0.1
 """So far may a piece be from the amount that it is named for."""

@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping
 
 import attrs
 
+from pbcore._balances.weights import Piece
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs.quantity_reader import QuantityReader
 from pbcore._jobs.reading.inputs.spreads import read_number
 from pbcore._jobs.reading.inputs.usage import Use
 from pbcore._kernel.codes import NO_EFFECT, UNUSED_UNCERTAINTY
 from pbcore._kernel.instruments.declarations import Input
-from pbcore._kernel.instruments.weights import Piece
 from pbcore._kernel.mistakes import Place, UnfitError
 from pbcore._kernel.quantities.quantity import Component, Quantity
 from pbcore._kernel.quantities.sources import Source

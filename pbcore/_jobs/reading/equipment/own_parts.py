@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping
 
+from pbcore._balances.devices import Device
+from pbcore._balances.usual_keys import WEIGHTS
+from pbcore._balances.weights import Piece, WeightSet
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.equipment.loads import read_load
 from pbcore._jobs.reading.equipment.piece_names import check_name
@@ -11,9 +14,6 @@ from pbcore._jobs.reading.keys import read_option
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.order import declared_name
 from pbcore._kernel.findings import Findings
-from pbcore._kernel.instruments.device import Device
-from pbcore._kernel.instruments.usual_keys import WEIGHTS
-from pbcore._kernel.instruments.weights import Piece, WeightSet
 from pbcore._kernel.mistakes import Place, UnfitError
 
 

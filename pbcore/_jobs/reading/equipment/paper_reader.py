@@ -6,8 +6,6 @@ from collections.abc import Mapping
 import attrs
 
 from pbcore._jobs.files.entries import Entry
-from pbcore._jobs.files.foreign_tables import TableRequest
-from pbcore._jobs.files.reader import Reader
 from pbcore._jobs.reading.keys import read_option
 from pbcore._kernel import limits
 from pbcore._kernel.codes import WRONG_CERTIFICATE
@@ -15,6 +13,8 @@ from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Option
 from pbcore._kernel.quantities.identities import Owner
 from pbcore._kernel.quantities.papers import Papers
+from pbcore._tables.foreign_tables import TableRequest
+from pbcore._tables.reader import Reader
 
 PAPERS = (
     Option("description", "What it is: maker and type", required=False),

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from pbcore._jobs.tables.words import numeric_form
 from pbcore._kernel.mistakes import UnfitError
+from pbcore._tables.words import numeric_form
 
 UNREAD = object()
 """Stands for a piece of a faulty table, whose name still serves to check the loads."""

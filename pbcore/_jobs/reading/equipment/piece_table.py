@@ -8,18 +8,18 @@ from typing import Any
 import attrs
 import numpy as np
 
-from pbcore._jobs.files.cells_read import CellsRead
 from pbcore._jobs.files.entries import Entry
-from pbcore._jobs.files.reader import Reader
 from pbcore._jobs.reading.equipment.piece_names import UNREAD
 from pbcore._jobs.reading.keys import as_name
 from pbcore._jobs.reading.table_files import SheetColumns, open_table
-from pbcore._jobs.tables.schema import Schema
-from pbcore._jobs.tables.words import broken_cell, is_error
 from pbcore._kernel import limits
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.mistakes import Place, UnfitError
+from pbcore._kernel.stages.cells_read import CellsRead
+from pbcore._tables.reader import Reader
+from pbcore._tables.schema import Schema
+from pbcore._tables.words import broken_cell, is_error
 
 
 def certificate_pieces(

@@ -3,9 +3,9 @@
 import functools
 from collections.abc import Iterable, Mapping
 
-from pbcore._jobs.files.cells_read import CellsRead
+from pbcore._balances.usual_keys import GRAVITY
+from pbcore._balances.weights import BASES, MARKED, Piece, WeightSet
 from pbcore._jobs.files.entries import Entry
-from pbcore._jobs.files.reader import Reader
 from pbcore._jobs.reading.equipment.mass_errors import with_errors
 from pbcore._jobs.reading.equipment.paper_reader import PAPER_KEYS, papers_with_table
 from pbcore._jobs.reading.equipment.piece_names import UNREAD, check_name
@@ -16,11 +16,11 @@ from pbcore._kernel import limits
 from pbcore._kernel.codes import NO_EFFECT
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input, Option
-from pbcore._kernel.instruments.usual_keys import GRAVITY
-from pbcore._kernel.instruments.weights import BASES, MARKED, Piece, WeightSet
 from pbcore._kernel.mistakes import ReportedError, UnfitError
 from pbcore._kernel.quantities.quantity import Quantity
+from pbcore._kernel.stages.cells_read import CellsRead
 from pbcore._kernel.units.parsing import parse_unit
+from pbcore._tables.reader import Reader
 
 _BASIS = Option("basis", "The basis on which the certificate states the masses", choices=BASES)
 _DENSITY = Input("density", "kg/m^3", "Density of the pieces that state none", range=(500, 23_000))

@@ -3,30 +3,29 @@
 import attrs
 import numpy as np
 
-from pbcore._jobs.files.cells_read import CellsRead
 from pbcore._jobs.files.entries import Entry
-from pbcore._jobs.files.reader import Reader
 from pbcore._jobs.reading.inputs import plausibility
 from pbcore._jobs.reading.inputs.specifications import known_span
 from pbcore._jobs.reading.inputs.spreads import Spread, read_spread
 from pbcore._jobs.reading.table_files import SheetColumns, open_table
-from pbcore._jobs.tables.schema import Schema
 from pbcore._kernel import limits
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.codes import OUTSIDE_CALIBRATED_RANGE
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.mistakes import Place, UnfitError
 from pbcore._kernel.quantities.piecewise import Piecewise
 from pbcore._kernel.quantities.quantity import Corrections
+from pbcore._kernel.stages.cells_read import CellsRead
 from pbcore._kernel.units.parsing import parse_unit, si_name
+from pbcore._tables.reader import Reader
+from pbcore._tables.schema import Schema
 
 _SIGNS = {"correction": 1.0, "error": -1.0}
 _NEAR, _FAR = 0.01, 0.05
 """Parts of the table's span beyond its ends, from which a reading is warned of, and refused."""
 
 
-@frozen
+@attrs.frozen
 class CorrectionFile:
     """`spread` is the table's one error, as a curve of the corrected value."""
 

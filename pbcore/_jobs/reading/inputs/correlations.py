@@ -9,7 +9,6 @@ from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs.spreads import read_number
 from pbcore._jobs.reading.keys import flatten
 from pbcore._kernel import limits
-from pbcore._kernel.classes import define
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import UnfitError, listed, nearest
 from pbcore._kernel.quantities.ledger import Ledger
@@ -20,7 +19,7 @@ Declared = Mapping[str, Mapping[str, Source]]
 _MOST_TIED_INPUTS = 1_000
 
 
-@define(eq=False)
+@attrs.define(eq=False)
 class StatedCorrelations:
     """Each correlation waits until both of its inputs have been read."""
 

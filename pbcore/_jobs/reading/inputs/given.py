@@ -11,7 +11,6 @@ from pbcore._jobs.reading.inputs.references import is_reference
 from pbcore._jobs.reading.inputs.spreads import read_number, states_uncertainty
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.settings import Settings
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.mistakes import Place, UnfitError, quoted
 from pbcore._kernel.quantities.identities import identity
@@ -25,7 +24,7 @@ _BLANKS = ("", "None", "nan", "NaN", "<NA>", "NaT")
 """How an empty field of a database prints. All that had it would be one error."""
 
 
-@frozen
+@attrs.frozen
 class Given:
     """It stands in a job's entries where a file would have text."""
 

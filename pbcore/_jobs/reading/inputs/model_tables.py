@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
+import attrs
+
 from pbcore._jobs.files.entries import Entry
-from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading.keys import flatten, read_option, read_options
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.influences.influence_model import InfluenceModel
 from pbcore._kernel.instruments.declarations import Input, Option
@@ -13,6 +13,7 @@ from pbcore._kernel.mistakes import UnfitError
 from pbcore._kernel.points.feeds import Constant
 from pbcore._kernel.points.point import Feed
 from pbcore._kernel.units.parsing import kind_of, parse_unit
+from pbcore._plugins.registry import BaseRegistry
 
 _MODEL = Option("model", "The influence model")
 
@@ -21,7 +22,7 @@ def names_model(raw: object) -> bool:
     return isinstance(raw, Mapping) and "model" in raw
 
 
-def model_of(entry: Entry, registry: Registry) -> InfluenceModel:
+def model_of(entry: Entry, registry: BaseRegistry) -> InfluenceModel:
     return registry.influence(read_option(entry.raw["model"], _MODEL))
 
 
@@ -29,7 +30,7 @@ def inputs_of(model: InfluenceModel) -> list[Input]:
     return [declaration for declaration in model.inputs if isinstance(declaration, Input)]
 
 
-@frozen
+@attrs.frozen
 class ModelTable:
     """`found` has the inputs that the table gives, and `options` the feeds of its words."""
 
@@ -39,7 +40,7 @@ class ModelTable:
     options: Mapping[str, Feed]
 
     @classmethod
-    def read(cls, entry: Entry, registry: Registry, findings: Findings) -> "ModelTable":
+    def read(cls, entry: Entry, registry: BaseRegistry, findings: Findings) -> "ModelTable":
         model = model_of(entry, registry)
         known = ["model", *(declaration.name for declaration in model.inputs)]
         with findings.all_or_nothing():

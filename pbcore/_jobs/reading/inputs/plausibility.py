@@ -4,8 +4,8 @@ import contextlib
 import math
 import re
 
+from pbcore._balances.devices import BY_BAROMETER
 from pbcore._kernel.instruments.declarations import Input, Percentage
-from pbcore._kernel.instruments.device import BY_BAROMETER
 from pbcore._kernel.mistakes import UnfitError, quoted
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.units.parsing import in_dimension, kind_of, parse_unit, si_name, usual_unit

@@ -6,9 +6,7 @@ from collections.abc import Mapping
 
 import attrs
 
-from pbcore._jobs.files.cells_read import CellsRead
 from pbcore._jobs.files.entries import Entry
-from pbcore._jobs.files.reader import Reader
 from pbcore._jobs.reading.inputs.quantity_tables import (
     TERM,
     check_parts_per_million,
@@ -22,7 +20,6 @@ from pbcore._jobs.reading.inputs.sensor_readings import SENSOR
 from pbcore._jobs.reading.inputs.spreads import FLAGS, SPREAD_KEYS, Spread, spread_of_mean
 from pbcore._jobs.reading.inputs.usage import Use
 from pbcore._jobs.reading.keys import flatten
-from pbcore._kernel.classes import define
 from pbcore._kernel.codes import NO_EFFECT
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input
@@ -31,25 +28,24 @@ from pbcore._kernel.quantities.identities import Owner
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.quantity import Component, Corrections, Quantity
 from pbcore._kernel.quantities.sources import Source
+from pbcore._kernel.stages.cells_read import CellsRead
 from pbcore._kernel.units.parsing import parse_unit, si_name, usual_unit
 from pbcore._kernel.units.vocabulary import Unit
+from pbcore._tables.reader import Reader
 
 _QUANTITY_KEYS = ("value", "readings", "components", "corrections", "range", SENSOR, *SPREAD_KEYS)
 
 
-@define(eq=False)
+@attrs.define(eq=False)
 class QuantityMaker:
     """`stated` has the key of every uncertainty that was read, and `cells_read` the origin of
     each table of corrections. `made` has every quantity, by its key.
-
-    That of the key `magnified` is taken a hundred times as large, for a test that none is lost.
     """
 
     findings: Findings
     ledger: Ledger
     reader: Reader
     lab: str = ""
-    magnified: str = ""
     stated: dict[str, None] = attrs.Factory(dict)
     cells_read: dict[Corrections, CellsRead] = attrs.Factory(dict)
     made: dict[str, Quantity] = attrs.Factory(dict)
@@ -208,10 +204,7 @@ class QuantityMaker:
         )
         if spread.absolute or spread.relative:
             self.stated[key] = None
-        factor = 100 if key == self.magnified else 1
-        return Component(
-            source, factor * spread.absolute, factor * spread.relative, curve=spread.curve
-        )
+        return Component(source, spread.absolute, spread.relative, curve=spread.curve)
 
 
 def _mean(values: list[float]) -> float | None:

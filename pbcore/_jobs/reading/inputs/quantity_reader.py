@@ -7,7 +7,6 @@ from collections.abc import Collection, Iterator, Mapping
 import attrs
 
 from pbcore._jobs.files.entries import Entry
-from pbcore._jobs.plugins.registry import Registry
 from pbcore._jobs.reading.equipment.paper_reader import without_papers
 from pbcore._jobs.reading.inputs import plausibility, references, sensor_readings
 from pbcore._jobs.reading.inputs.given import Given
@@ -19,7 +18,6 @@ from pbcore._jobs.reading.inputs.scales import corrected
 from pbcore._jobs.reading.inputs.usage import CONSTANT, ObjectSerial, Use
 from pbcore._jobs.reading.keys import missing
 from pbcore._jobs.reading.shelf import Shelf
-from pbcore._kernel.classes import define
 from pbcore._kernel.codes import UNCLEAR_UNCERTAINTY, UNUSED_UNCERTAINTY
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.influences.influence_model import Modelled
@@ -34,17 +32,18 @@ from pbcore._kernel.quantities.papers import Papers, Standard
 from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.quantities.sources import Source
 from pbcore._kernel.units.parsing import parse_unit
+from pbcore._plugins.registry import BaseRegistry
 
 _ANYTHING = Input("quantity", None, "A named quantity")
 
 
-@define(eq=False)
+@attrs.define(eq=False)
 class QuantityReader:
     """`declared` holds the sources that this job declares, by their dotted key."""
 
     named: Mapping[str, Entry]
     shelf: Shelf
-    registry: Registry
+    registry: BaseRegistry
     findings: Findings
     ledger: Ledger
     maker: QuantityMaker

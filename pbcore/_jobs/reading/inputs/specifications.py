@@ -15,7 +15,6 @@ import attrs
 import numpy as np
 
 from pbcore._jobs.reading.inputs.plausibility import check_kind, to_si
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Input, Percentage
 from pbcore._kernel.mistakes import UnfitError, quoted
 from pbcore._kernel.quantities.piecewise import Piecewise, Stretch
@@ -41,7 +40,7 @@ _RANGE = re.compile(
 )
 
 
-@frozen
+@attrs.frozen
 class Size:
     """`absolute` in SI units plus `relative` times the value; or else a `curve` of the value."""
 

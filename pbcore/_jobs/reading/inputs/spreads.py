@@ -9,7 +9,6 @@ import numpy as np
 
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs.specifications import read_size
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input, Percentage
 from pbcore._kernel.mistakes import UnfitError, listed, quoted
@@ -30,7 +29,7 @@ class InOwnUnit(str):
     __slots__ = ()
 
 
-@frozen
+@attrs.frozen
 class Spread:
     """A standard uncertainty: `absolute` in SI units, plus `relative` times the value.
 

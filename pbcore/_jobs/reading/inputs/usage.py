@@ -1,10 +1,11 @@
 """Where a quantity is used, which decides the identity of its errors."""
 
-from pbcore._kernel.classes import frozen
+import attrs
+
 from pbcore._kernel.quantities.papers import Standard
 
 
-@frozen(kw_only=True)
+@attrs.frozen(kw_only=True)
 class Use:
     """Where a quantity is used.
 

@@ -6,25 +6,25 @@ from typing import Any
 
 import attrs
 
+from pbcore._balances.devices import Device
 from pbcore._jobs.reading.equipment.loads import read_load
 from pbcore._jobs.reading.measurements.stage_loads import VENTED
 from pbcore._jobs.reading.table_files import SheetColumns
-from pbcore._jobs.stages.row_places import IgnoredRow
-from pbcore._jobs.tables.columns import Column
-from pbcore._jobs.tables.schema import REMARKS
-from pbcore._jobs.tables.table_reader import Sheet
-from pbcore._jobs.tables.words import is_nothing, remark_of
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Declaration, Input, Role
-from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.mistakes import InputError, ReportedError, UnfitError
+from pbcore._kernel.stages.row_places import IgnoredRow
+from pbcore._tables.columns import SheetColumn
+from pbcore._tables.schema import REMARKS
+from pbcore._tables.table_reader import Sheet
+from pbcore._tables.words import is_nothing, remark_of
 
 
 def ignored_points(
     sheet: Sheet, declarations: Mapping[str, Declaration], devices: Mapping[Role, Device]
 ) -> list[IgnoredRow]:
     """Where series stand side by side, a row has a reading of each."""
-    by_series: dict[str, dict[str, Column]] = {}
+    by_series: dict[str, dict[str, SheetColumn]] = {}
     for name, column in sheet.ignored.columns.items():
         key, _, series = name.partition(":")
         by_series.setdefault(series, {})[key] = column

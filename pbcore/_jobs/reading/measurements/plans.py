@@ -3,16 +3,17 @@
 import itertools
 from typing import Any
 
+import attrs
+
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs import plausibility
 from pbcore._jobs.reading.keys import flatten, missing
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.measurements.stage_points import is_sweep, sweep_points
-from pbcore._jobs.tables.words import direction_of
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Input, Option
 from pbcore._kernel.mistakes import UnfitError, quoted
 from pbcore._kernel.units.numerals import parse_measure
+from pbcore._tables.words import direction_of
 
 PLAN = Option(
     "plan",
@@ -25,7 +26,7 @@ _TRIM_RESOLUTION = Input("trim_resolution", None, "The smallest trim weight", ex
 _MOST_SERIES = 20
 
 
-@frozen
+@attrs.frozen
 class PlanPoint:
     """A `target` in words, its `pressure` in pascals, "up" or "down", and its series, from 1."""
 
@@ -35,7 +36,7 @@ class PlanPoint:
     series: int
 
 
-@frozen
+@attrs.frozen
 class Plan:
     points: tuple[PlanPoint, ...] = ()
     trim_resolution: Any = None

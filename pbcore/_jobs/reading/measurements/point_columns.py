@@ -6,23 +6,22 @@ from typing import TYPE_CHECKING, Any, Protocol
 import attrs
 import numpy as np
 
-from pbcore._jobs.files.cells_read import CellsRead
+from pbcore._balances.devices import Device
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs.usage import Use
-from pbcore._jobs.stages.row_places import IgnoredRow, Rows
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.instruments.declarations import Declaration, Input, Role
-from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.quantities.quantity import Quantity
+from pbcore._kernel.stages.cells_read import CellsRead
+from pbcore._kernel.stages.row_places import IgnoredRow, Rows
 from pbcore._kernel.units.vocabulary import Unit
 
 if TYPE_CHECKING:
-    from pbcore._jobs.tables.columns import Column as SheetColumn
+    from pbcore._tables.columns import SheetColumn
 
 
-@frozen
-class Column:
+@attrs.frozen
+class PointColumn:
     """Values in SI, NaN where a point leaves the key out. `cells` have errors of their own."""
 
     values: np.ndarray
@@ -37,7 +36,7 @@ class Points(Protocol):
     """What the stage's own text does not already show of its points."""
     cells_read: CellsRead | None
 
-    def numbers(self, key: str, declaration: Input, salt: str) -> Column: ...
+    def numbers(self, key: str, declaration: Input, salt: str) -> PointColumn: ...
 
     def cells(self, key: str) -> Iterable[Any]:
         """The cells as written, None where a point leaves the key out."""

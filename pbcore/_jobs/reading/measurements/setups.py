@@ -3,18 +3,20 @@
 from collections.abc import Mapping
 from typing import Any
 
+import attrs
+
+from pbcore._balances.devices import Device
 from pbcore._jobs.reading.measurements.stage_entries import StageEntries
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.codes import PLUGIN_WARNING, Code
 from pbcore._kernel.influences.influence_model import Modelled
 from pbcore._kernel.instruments.declarations import Role
-from pbcore._kernel.instruments.device import Device, instrument_keys
+from pbcore._kernel.instruments.device import instrument_keys
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.points.feeds import Missing, Reading, quantities_of
 from pbcore._kernel.points.point import Feed
 
 
-@frozen(eq=False)
+@attrs.frozen(eq=False)
 class StageSetup:
     """Implements the `Setup` protocol."""
 

@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from pbcore._jobs.files.cells_read import CellsRead
+from pbcore._balances.devices import Device
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs.spreads import read_spread
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.measurements.ignored_points import ignored_points
-from pbcore._jobs.reading.measurements.point_columns import Column, use_in_point
+from pbcore._jobs.reading.measurements.point_columns import PointColumn, use_in_point
 from pbcore._jobs.reading.table_files import open_table
-from pbcore._jobs.stages.row_places import IgnoredRow, Rows
-from pbcore._jobs.tables.columns import Column as SheetColumn
-from pbcore._jobs.tables.schema import SPREADS, Schema
 from pbcore._kernel import limits
 from pbcore._kernel.instruments.declarations import Declaration, Input, Role
-from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.mistakes import Place, UnfitError
+from pbcore._kernel.stages.cells_read import CellsRead
+from pbcore._kernel.stages.row_places import IgnoredRow, Rows
 from pbcore._kernel.units.vocabulary import Unit
+from pbcore._tables.columns import SheetColumn
+from pbcore._tables.schema import SPREADS, Schema
 
 
 class SheetPoints:
@@ -45,7 +45,7 @@ class SheetPoints:
                     f'rows at most; state the uncertainty of "{owner}" in the job, or split it'
                 )
 
-    def numbers(self, key: str, declaration: Input, salt: str) -> Column:
+    def numbers(self, key: str, declaration: Input, salt: str) -> PointColumn:
         values, units = self._in_si(key, declaration)
         spreads, cells = self._columns.spreads(key, declaration.gaps), {}
         if declaration.mixed and not spreads:
@@ -67,7 +67,7 @@ class SheetPoints:
                     use = use_in_point(self._entry, index, key, salt)
                     cells[index] = self._lab.quantities.read_whole(entry, declaration, use)
         kept = {index: q for index, q in cells.items() if q.errors or declaration.mixed}
-        return Column(values, units, kept)
+        return PointColumn(values, units, kept)
 
     def states_uncertainty(self, key: str) -> bool:
         return any(f"{key} {spread}" in self.keys for spread in SPREADS)

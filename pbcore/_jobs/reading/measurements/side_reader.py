@@ -5,6 +5,11 @@ from collections.abc import Collection, Iterator, Mapping
 import attrs
 import numpy as np
 
+from pbcore._balances.air_and_gravity import ImpliedPressure
+from pbcore._balances.devices import Device, parts_in
+from pbcore._balances.sides import Side
+from pbcore._balances.usual_keys import BAROMETER_HEAD, HEAD
+from pbcore._balances.weights import WeightSet
 from pbcore._jobs.reading.conditions import CONDITIONS
 from pbcore._jobs.reading.equipment.own_parts import base_loads_on
 from pbcore._jobs.reading.inputs import plausibility
@@ -18,7 +23,6 @@ from pbcore._jobs.reading.measurements.stage_loads import read_loads
 from pbcore._jobs.reading.measurements.stage_models import modelled_terms
 from pbcore._kernel.codes import ASSUMED_CONDITION, MISSING_UNCERTAINTY
 from pbcore._kernel.findings import Findings
-from pbcore._kernel.influences.air_and_gravity import ImpliedPressure
 from pbcore._kernel.instruments.declarations import (
     CorrectionTable,
     Declaration,
@@ -26,11 +30,16 @@ from pbcore._kernel.instruments.declarations import (
     Option,
     Role,
 )
-from pbcore._kernel.instruments.device import Device, instrument_keys, parts_in, roles_of
-from pbcore._kernel.instruments.side import PartFeed, Side
-from pbcore._kernel.instruments.usual_keys import BAROMETER_HEAD, HEAD
-from pbcore._kernel.instruments.weights import WeightSet
-from pbcore._kernel.points.feeds import Constant, Listed, Missing, Reading, quantities_of
+from pbcore._kernel.instruments.device import instrument_keys, roles_of
+from pbcore._kernel.instruments.side import PartFeed
+from pbcore._kernel.points.feeds import (
+    Constant,
+    CorrectionFeed,
+    Listed,
+    Missing,
+    Reading,
+    quantities_of,
+)
 from pbcore._kernel.points.point import Feed
 from pbcore._kernel.points.values import attribute_name
 
@@ -147,7 +156,6 @@ def _correction_feeds(
         table = device.quantities.get(key)
         if isinstance(declaration, CorrectionTable) and table and table.corrections:
             from pbcore._jobs.reading.inputs.correction_tables import check_readings
-            from pbcore._kernel.instruments.corrections import CorrectionFeed
 
             reading, place = feeds[declaration.of], readings.place(role.key(declaration.of))
             if isinstance(reading, Reading) and reading.values is not None:

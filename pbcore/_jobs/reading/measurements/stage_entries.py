@@ -16,11 +16,8 @@ from pbcore._jobs.reading.inputs.sensor_readings import missing_reading
 from pbcore._jobs.reading.inputs.usage import Use
 from pbcore._jobs.reading.keys import missing
 from pbcore._jobs.reading.lab import Lab
-from pbcore._jobs.reading.measurements.point_columns import Column, Points
-from pbcore._jobs.tables.cell_kinds import is_blank
-from pbcore._jobs.tables.words import blank_cell, broken_cell, is_error
+from pbcore._jobs.reading.measurements.point_columns import PointColumn, Points
 from pbcore._kernel import limits
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.codes import NOT_CORRECTED
 from pbcore._kernel.influences.influence_model import Modelled
 from pbcore._kernel.instruments.declarations import Declaration, Input, Option, is_required
@@ -29,9 +26,11 @@ from pbcore._kernel.points.feeds import Missing, Reading
 from pbcore._kernel.points.point import Feed
 from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.units.parsing import si_name, usual_unit
+from pbcore._tables.cell_kinds import is_blank
+from pbcore._tables.words import blank_cell, broken_cell, is_error
 
 
-@frozen
+@attrs.frozen
 class Default:
     """What the job says of a key, as a condition or as the input of a model."""
 
@@ -39,7 +38,7 @@ class Default:
     use: Use = attrs.Factory(Use)
 
 
-@frozen(eq=False)
+@attrs.frozen(eq=False)
 class StageEntries:
     """A column gives a key's values; the key itself gives their uncertainty, and fills the gaps."""
 
@@ -128,7 +127,9 @@ class StageEntries:
             plausibility.check_sense(unit, mode, declaration.absolute)
         return self._of_column(key, column, stated, declaration)
 
-    def _of_column(self, key: str, column: Column, stated: Quantity, declaration: Input) -> Feed:
+    def _of_column(
+        self, key: str, column: PointColumn, stated: Quantity, declaration: Input
+    ) -> Feed:
         values = self._filled(
             key, column, declaration.default if stated.value is None else stated.value, declaration
         )
@@ -195,7 +196,7 @@ class StageEntries:
         return Reading(whole, key=key, is_default=stated.value is None, as_read=as_read)
 
     def _filled(
-        self, key: str, column: Column, value: float | None, declaration: Input
+        self, key: str, column: PointColumn, value: float | None, declaration: Input
     ) -> np.ndarray:
         gaps = np.isnan(column.values)
         if value is None and declaration.gaps:

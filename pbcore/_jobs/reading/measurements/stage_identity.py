@@ -6,12 +6,12 @@ from typing import Any
 
 import attrs
 
+from pbcore._balances.devices import Device
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs.references import is_reference, references_in
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.measurements.point_columns import Points
 from pbcore._kernel.instruments.declarations import Declaration, Input, Role
-from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.mistakes import Place, ReportedError, UnfitError
 from pbcore._kernel.quantities.identities import Owner
 

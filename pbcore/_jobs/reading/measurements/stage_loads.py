@@ -4,20 +4,20 @@ from typing import Any
 
 import numpy as np
 
+from pbcore._balances.devices import Device
+from pbcore._balances.usual_keys import LOAD
+from pbcore._balances.weights import LoadFeed, WeightSet
 from pbcore._jobs.reading.equipment.loads import check_amount, read_load, with_totals
 from pbcore._jobs.reading.keys import read_option
 from pbcore._jobs.reading.measurements.stage_entries import StageEntries
-from pbcore._jobs.tables.table_codes import SIGNED_LOAD
-from pbcore._jobs.tables.words import is_unit
 from pbcore._kernel.codes import MISSING_UNCERTAINTY, NOT_CORRECTED
 from pbcore._kernel.instruments.declarations import Role
-from pbcore._kernel.instruments.device import Device
-from pbcore._kernel.instruments.usual_keys import LOAD
-from pbcore._kernel.instruments.weights import LoadFeed, WeightSet
 from pbcore._kernel.mistakes import ReportedError, UnfitError, listed, quoted
 from pbcore._kernel.points.feeds import Reading
 from pbcore._kernel.points.point import Feed
 from pbcore._kernel.units.parsing import parse_unit
+from pbcore._tables.table_codes import SIGNED_LOAD
+from pbcore._tables.words import is_unit
 
 VENTED = "vented"
 

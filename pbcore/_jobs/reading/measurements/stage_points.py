@@ -7,19 +7,19 @@ from typing import Any
 import attrs
 import numpy as np
 
-from pbcore._jobs.files.cells_read import CellsRead
+from pbcore._balances.devices import Device
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs.given import is_uncertain_entry
 from pbcore._jobs.reading.keys import flatten
 from pbcore._jobs.reading.lab import Lab
-from pbcore._jobs.reading.measurements.point_columns import Column, Points, use_in_point
-from pbcore._jobs.stages.row_places import IgnoredRow, Rows
-from pbcore._jobs.tables.schema import REMARKS, Schema
-from pbcore._jobs.tables.words import is_nothing
+from pbcore._jobs.reading.measurements.point_columns import PointColumn, Points, use_in_point
 from pbcore._kernel import limits
 from pbcore._kernel.instruments.declarations import Declaration, Input, Role
-from pbcore._kernel.instruments.device import Device
 from pbcore._kernel.mistakes import Place, UnfitError, quoted
+from pbcore._kernel.stages.cells_read import CellsRead
+from pbcore._kernel.stages.row_places import IgnoredRow, Rows
+from pbcore._tables.schema import REMARKS, Schema
+from pbcore._tables.words import is_nothing
 
 
 def read_points(
@@ -93,7 +93,7 @@ class _InlinePoints:
             dict.fromkeys(key for point in self._points for key in point)
         )
 
-    def numbers(self, key: str, declaration: Input, salt: str) -> Column:
+    def numbers(self, key: str, declaration: Input, salt: str) -> PointColumn:
         values, units, cells = np.full(len(self._points), math.nan), [], {}
         findings = self._lab.findings
         with findings.all_or_nothing():
@@ -109,7 +109,7 @@ class _InlinePoints:
                     units.append(quantity.unit)
                     if quantity.errors or declaration.mixed:
                         cells[index] = quantity
-        return Column(values, units, cells)
+        return PointColumn(values, units, cells)
 
     def cells(self, key: str) -> Sequence[Any]:
         return [point[key].raw if key in point else None for point in self._points]

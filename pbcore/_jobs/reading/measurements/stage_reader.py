@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from pbcore._balances.devices import Device, with_parts
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading import conditions
 from pbcore._jobs.reading.job_settings import UNIT, read_pressure_unit
@@ -19,16 +20,14 @@ from pbcore._jobs.reading.measurements.side_reader import read_side, role_readin
 from pbcore._jobs.reading.measurements.stage_conditions import read_conditions
 from pbcore._jobs.reading.measurements.stage_entries import StageEntries
 from pbcore._jobs.reading.measurements.stage_identity import REPORTING, stage_identity
-from pbcore._jobs.stages.stage import Stage
-from pbcore._jobs.stages.task import Task
-from pbcore._jobs.tables.schema import Schema
-from pbcore._kernel.classes import frozen
 from pbcore._kernel.codes import NO_EFFECT, STANDARD_OUT_OF_DATE
 from pbcore._kernel.instruments.declarations import Declaration, Input, Option, Role
-from pbcore._kernel.instruments.device import Device, with_parts
 from pbcore._kernel.mistakes import ReportedError
 from pbcore._kernel.points.feeds import Constant, quantities_of
 from pbcore._kernel.points.point import Context
+from pbcore._kernel.stages.stage import Stage
+from pbcore._kernel.stages.task import Task
+from pbcore._tables.schema import Schema
 
 STAGE_OPTIONS = (
     UNIT,
@@ -42,7 +41,7 @@ _INSTRUMENT = Option(
 )
 
 
-@frozen(eq=False)
+@attrs.frozen(eq=False)
 class Declared:
     """What is known of a stage before its points are read. `found` has the keys that it states."""
 

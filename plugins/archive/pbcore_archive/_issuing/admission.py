@@ -6,7 +6,7 @@ from pbcore.presentation import refusal
 from pbcore_archive._issuing.candidate import Candidate
 from pbcore_archive._keeping.archive import Archive
 from pbcore_archive._keeping.differences import Difference, in_results, in_texts
-from pbcore_archive._keeping.figures import Figures
+from pbcore_archive._keeping.figures import IssuedFigures
 from pbcore_archive._keeping.manifest import INPUTS, DamagedError, Manifest, digest
 from pbcore_archive._keeping.names import folded
 
@@ -39,7 +39,7 @@ class Admission:
         if folder is None or not folder.is_dir():
             return None
         try:
-            old, new = Figures.read(folder), Figures.of(self.candidate.subject)
+            old, new = IssuedFigures.read(folder), IssuedFigures.of(self.candidate.subject)
         except DamagedError as error:
             raise refusal(str(folder), f"{error}; restore the folder from a backup") from None
         texts = in_texts(old.particulars | old.standards, new.particulars | new.standards)

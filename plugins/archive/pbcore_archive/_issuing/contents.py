@@ -13,7 +13,7 @@ from pbcore.presentation import Certified, ReportWarning
 from pbcore_archive._issuing.admission import Admission
 from pbcore_archive._issuing.candidate import Candidate, day_of
 from pbcore_archive._keeping import manifest
-from pbcore_archive._keeping.figures import Figures, serial_of
+from pbcore_archive._keeping.figures import IssuedFigures, serial_of
 from pbcore_archive._keeping.manifest import DCC, FIGURES, MANIFEST, PDF, RECORD, SUMS, Manifest
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ class Documents:
             files = {path.name: path.read_bytes() for path in sorted(folder.iterdir())}
         warned = (one.message for one in caught if issubclass(one.category, ReportWarning))
         notices += dict.fromkeys(f"The certificate {message}." for message in warned)
-        files[FIGURES] = Figures.of(candidate.subject).content()
+        files[FIGURES] = IssuedFigures.of(candidate.subject).content()
         if template:
             files[f"template{template.suffix}"] = template.read_bytes()
         return cls(files | candidate.copies.files, notices)

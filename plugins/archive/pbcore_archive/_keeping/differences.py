@@ -15,7 +15,7 @@ from pbcore.presentation import (
     text_grid,
     unit_label,
 )
-from pbcore_archive._keeping.figures import POINTS, Figure, Figures, Measurement, Row
+from pbcore_archive._keeping.figures import POINTS, Figure, IssuedFigures, Measurement, Row
 
 _NOISE = 1e-4
 """Two computers may differ by this part of U, which is far below any printed digit."""
@@ -44,7 +44,7 @@ def in_texts(old: Mapping[str, str], new: Mapping[str, str]) -> Iterator[Differe
             yield Difference(key, was, now)
 
 
-def in_results(old: Figures, new: Figures) -> Iterator[Difference]:
+def in_results(old: IssuedFigures, new: IssuedFigures) -> Iterator[Difference]:
     for before, after in itertools.zip_longest(old.measurements, new.measurements):
         if before is None or after is None:
             yield Difference("stage", *(side.stage if side else "" for side in (before, after)))

@@ -54,13 +54,13 @@ class Measurement:
 
 
 @attrs.frozen
-class Figures:
+class IssuedFigures:
     particulars: dict[str, str]
     standards: dict[str, str]
     measurements: list[Measurement]
 
     @classmethod
-    def of(cls, subject: Certified) -> "Figures":
+    def of(cls, subject: Certified) -> "IssuedFigures":
         day = str(subject.date("calibration_date") or "")
         standards = {
             standard.key: ", ".join(map(str, filter(None, attrs.astuple(standard.papers))))
@@ -71,7 +71,7 @@ class Figures:
         return cls(particulars, standards, [_measurement(stage, day) for stage in subject.stages])
 
     @classmethod
-    def read(cls, folder: Path) -> "Figures":
+    def read(cls, folder: Path) -> "IssuedFigures":
         if digest(read_file(folder, FIGURES)) != Manifest.read(folder).files.get(FIGURES):
             raise DamagedError(f"{FIGURES} has changed")
         data = read_json(folder, FIGURES)

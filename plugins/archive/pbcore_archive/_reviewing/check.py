@@ -13,7 +13,7 @@ from pbcore.presentation import Block, Heading, Paragraph, certified, refusal, s
 from pbcore_archive._issuing.contents import summary
 from pbcore_archive._keeping.archive import Archive, Contents, Issued, contents_of
 from pbcore_archive._keeping.differences import Difference, differences_grid, in_results, in_texts
-from pbcore_archive._keeping.figures import Figures
+from pbcore_archive._keeping.figures import IssuedFigures
 from pbcore_archive._keeping.inputs import archived_job
 from pbcore_archive._keeping.manifest import MANIFEST, PDF, DamagedError, read_file, seal
 from pbcore_archive._keeping.names import folded, folder_key, folder_name
@@ -37,7 +37,7 @@ _MOST_DIFFERENCES = 20
 
 
 @attrs.frozen
-class Outcome:
+class CheckOutcome:
     number: str
     folder: str
     status: str
@@ -56,7 +56,10 @@ def run(options: argparse.Namespace) -> int:
         contents = archive.contents()
         lost = list(_lost(archive, contents))
     outcomes = [
-        *(Outcome(path.name, path.name, CHANGED, [why]) for path, why in contents.damaged.items()),
+        *(
+            CheckOutcome(path.name, path.name, CHANGED, [why])
+            for path, why in contents.damaged.items()
+        ),
         *lost,
         *map(checker.outcome, contents.issued),
     ]
@@ -84,8 +87,8 @@ class _Checker:
     _trusted: Sequence[Any]
     remarks: dict[str, None] = attrs.Factory(dict)
 
-    def outcome(self, item: Issued) -> Outcome:
-        outcome = Outcome(item.manifest.number, item.folder.name, AGREES)
+    def outcome(self, item: Issued) -> CheckOutcome:
+        outcome = CheckOutcome(item.manifest.number, item.folder.name, AGREES)
         if problems := list(changed_files(item)):
             return attrs.evolve(outcome, status=CHANGED, problems=problems)
         try:
@@ -118,10 +121,10 @@ class _Checker:
 
     def _recalculated(self, item: Issued) -> list[Difference]:
         """What a later release adds to a certificate is no difference."""
-        issued = Figures.read(item.folder)
+        issued = IssuedFigures.read(item.folder)
         job = archived_job(item.folder, item.manifest, self._registry)
         subject = certified(job.evaluation(monte_carlo=False).run())
-        today, listed = Figures.of(subject), summary(subject)
+        today, listed = IssuedFigures.of(subject), summary(subject)
         found = [
             *in_texts({key: getattr(item.manifest, key) for key in listed}, listed),
             *in_texts(issued.particulars, today.particulars),
@@ -138,7 +141,7 @@ class _Checker:
         ]
 
 
-def _lost(archive: Archive, contents: Contents) -> Iterator[Outcome]:
+def _lost(archive: Archive, contents: Contents) -> Iterator[CheckOutcome]:
     """A certificate names the one before it, and any that it replaces."""
     used, witnesses = archive.used(), dict[str, str]()
     for manifest in (item.manifest for item in contents.issued):
@@ -148,7 +151,7 @@ def _lost(archive: Archive, contents: Contents) -> Iterator[Outcome]:
             witnesses[folder_name(manifest.replaces)] = f"{manifest.number} replaces it"
     for name, witness in witnesses.items():
         if folder_key(name) not in used:
-            yield Outcome(name, name, MISSING, [witness])
+            yield CheckOutcome(name, name, MISSING, [witness])
 
 
 def _remarks(folder: Path, contents: Contents) -> Iterator[str]:
@@ -163,7 +166,7 @@ def _remarks(folder: Path, contents: Contents) -> Iterator[str]:
             yield f"{item.manifest.number} is replaced more than once: by {', '.join(later)}."
 
 
-def _blocks(outcomes: Sequence[Outcome], remarks: Sequence[str]) -> Iterator[Block]:
+def _blocks(outcomes: Sequence[CheckOutcome], remarks: Sequence[str]) -> Iterator[Block]:
     faulty = [outcome for outcome in outcomes if outcome.status != AGREES]
     for outcome in faulty:
         yield Heading(f"{outcome.number}: {outcome.status.replace('-', ' ')}")

@@ -12,7 +12,7 @@ import attrs
 from pbcore import Result, write_report
 from pbcore.presentation import Heading, Paragraph, display_unit, refusal, show, table_grid
 from pbcore_archive._keeping.archive import Archive, Contents, Issued
-from pbcore_archive._keeping.figures import Figures
+from pbcore_archive._keeping.figures import IssuedFigures
 from pbcore_archive._keeping.manifest import DamagedError
 from pbcore_archive._keeping.names import folded
 from pbcore_archive._reviewing.drift import drift_of
@@ -75,7 +75,7 @@ def _visits(items: Sequence[Issued]) -> list[Visit]:
     visits: list[Visit] = []
     for item in items:
         try:
-            measurements = Figures.read(item.folder).measurements
+            measurements = IssuedFigures.read(item.folder).measurements
         except DamagedError as error:
             raise refusal(str(item.folder), f"{error}; restore the folder from a backup") from None
         known = [visit.measurement for visit in visits]

@@ -197,7 +197,7 @@ class Bench:
     def _editor(self, form: Form) -> edits.Editor:
         return edits.Editor(self.job, self.registry, form, self.typed_before(form.stage))
 
-    def _revision(self, form: Form, change: disk.Change | None = None) -> str:
+    def _revision(self, form: Form, change: disk.FileChange | None = None) -> str:
         """The hash of all that a form was read from, as it is or as a `change` will leave it."""
         paths: Sequence[Path] = sorted({self.job, *form.paths, form.table or self.job})
         contents = (

@@ -60,7 +60,7 @@ class Text:
 
 
 @attrs.frozen
-class Change:
+class FileChange:
     """`old` is None for a file that is to be made."""
 
     path: Path
@@ -79,7 +79,7 @@ def digest(content: bytes | None) -> str:
     return "" if content is None else hashlib.sha256(content).hexdigest()
 
 
-def write(change: Change) -> None:
+def write(change: FileChange) -> None:
     """When this returns, the new content is on the disk. A kill leaves the old or the new."""
     path = change.path
     if change.old is not None and not os.access(path, os.W_OK):

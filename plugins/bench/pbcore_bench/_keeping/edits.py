@@ -24,7 +24,7 @@ class UnlikeError(RefusedError):
 class Edit:
     """A change, and the form as it will be. `moves` says that the job must name the new file."""
 
-    change: disk.Change
+    change: disk.FileChange
     form: Form
     moves: bool = False
 
@@ -121,14 +121,14 @@ class Editor:
     def _as_it_is(self) -> Edit:
         assert self.form.table is not None
         content = self.form.table.read_bytes()
-        return Edit(disk.Change(self.form.table, content, content), self.form)
+        return Edit(disk.FileChange(self.form.table, content, content), self.form)
 
     def _new_table(self, fields: Sequence[FormField]) -> Edit:
         moves = not is_writable(self.form) or bool(self.form.rows)
         path = next_table(self.form, self.job) if moves else self.form.table
         assert path is not None
         content = table_text.headings_only(fields)
-        blank = Edit(disk.Change(path, disk.content_of(path), content), self.form, moves)
+        blank = Edit(disk.FileChange(path, disk.content_of(path), content), self.form, moves)
         return self._tried(blank, content)
 
     def _tried(self, edit: Edit, content: bytes, excluded: Sequence[int] = ()) -> Edit:

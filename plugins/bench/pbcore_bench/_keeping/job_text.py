@@ -8,7 +8,7 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from pbcore_bench._keeping.disk import Change, Text
+from pbcore_bench._keeping.disk import FileChange, Text
 from pbcore_bench._keeping.refusals import RefusedError
 
 
@@ -21,7 +21,7 @@ class JobText:
         """The keys of a table, such as ("stages", "use")."""
         return _within(self._parsed(self._file.text).unwrap(), table)
 
-    def changed(self, table: tuple[str, ...], keys: Mapping[str, Any]) -> Change:
+    def changed(self, table: tuple[str, ...], keys: Mapping[str, Any]) -> FileChange:
         """None removes a key."""
         document = self._parsed(self._file.text)
         expected = copy.deepcopy(document.unwrap())
@@ -37,7 +37,7 @@ class JobText:
             raise self._refusal()
         if self._file.line_end == "\r\n":
             text = text.replace("\r\n", "\n").replace("\n", "\r\n")
-        return Change(self._path, self._content, self._file.holding(text))
+        return FileChange(self._path, self._content, self._file.holding(text))
 
     def _parsed(self, text: str) -> tomlkit.TOMLDocument:
         try:

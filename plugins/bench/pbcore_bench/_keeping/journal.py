@@ -51,7 +51,7 @@ class Journal:
         made, doubtful = self._read()
         return [*made, doubtful] if doubtful and self._was_made(doubtful) else made
 
-    def commit(self, event: Event, change: disk.Change) -> None:
+    def commit(self, event: Event, change: disk.FileChange) -> None:
         if doubtful := self._read()[1]:
             self._append({"done" if self._was_made(doubtful) else "void": doubtful.id})
         name = Path(os.path.relpath(change.path, self.path.parent)).as_posix()

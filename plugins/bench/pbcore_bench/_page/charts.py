@@ -14,7 +14,7 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 72, 548, 12, 188
 
 
 @attrs.frozen
-class Scale:
+class AxisScale:
     """From a value in SI units to a position. `ticks` are positions with their text."""
 
     label: str
@@ -30,7 +30,7 @@ class Scale:
 
 
 @attrs.frozen
-class Shape:
+class DrawnCurve:
     """A curve: each mark is its x, its y, and the two ends of its spread."""
 
     label: str
@@ -49,9 +49,9 @@ class Shape:
 @attrs.frozen
 class Chart:
     title: str
-    x: Scale
-    y: Scale
-    shapes: Sequence[Shape]
+    x: AxisScale
+    y: AxisScale
+    shapes: Sequence[DrawnCurve]
     width: int = _WIDTH
     height: int = _HEIGHT
 
@@ -65,7 +65,7 @@ def chart(plot: Plot, pressure_unit: str) -> Chart | None:
     x = _scale(plot.x, every[:, 0], pressure_unit, _LEFT, _RIGHT)
     y = _scale(plot.y, every[:, 1:], pressure_unit, _BOTTOM, _TOP)
     shapes = [
-        Shape(curve.label, curve.style, [(x(a), y(b), y(c), y(d)) for a, b, c, d in rows])
+        DrawnCurve(curve.label, curve.style, [(x(a), y(b), y(c), y(d)) for a, b, c, d in rows])
         for curve, rows in curves
     ]
     return Chart(plot.title, x, y, shapes)
@@ -77,14 +77,14 @@ def _finite(curve: Curve) -> np.ndarray:
     return np.asarray(rows[np.isfinite(rows).all(axis=1)])
 
 
-def _scale(axis: Axis, values: np.ndarray, pressure_unit: str, start: int, end: int) -> Scale:
+def _scale(axis: Axis, values: np.ndarray, pressure_unit: str, start: int, end: int) -> AxisScale:
     small = float(abs(values).max()) if axis.small else None
     unit = display_unit(axis.unit, pressure_unit, axis.shown, small)
     low, high = float(values.min()), float(values.max())
     margin = max(0.06 * (high - low), 1e-9 * abs(high)) if high > low else abs(high) / 10
     margin = margin or unit.factor
     label = f"{axis.label} / {unit_label(unit)}" if unit_label(unit) else axis.label
-    scale = Scale(label, low - margin, high + margin, start, end)
+    scale = AxisScale(label, low - margin, high + margin, start, end)
     ticks = [
         (scale(tick * unit.factor + unit.offset), significant(tick, 12))
         for tick in _round_numbers(in_unit(scale.low, unit), in_unit(scale.high, unit))

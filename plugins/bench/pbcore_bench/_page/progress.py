@@ -9,7 +9,7 @@ from pbcore_bench._keeping.journal import Event
 
 
 @attrs.frozen
-class Progress:
+class PlanProgress:
     """`done` gives the row in use at each point of the plan, by the point's place in it.
 
     `next` is None when the plan has no open point.
@@ -24,7 +24,7 @@ def point_names(form: Form) -> list[str]:
     return [f"{point.target} {point.direction}, series {point.series}" for point in form.plan]
 
 
-def progress(form: Form, events: Sequence[Event]) -> Progress:
+def progress(form: Form, events: Sequence[Event]) -> PlanProgress:
     """A row that is left out opens its point again. Rows from elsewhere fill the plan in order."""
     names = point_names(form)
     taken_at: dict[int, str] = {}
@@ -52,4 +52,4 @@ def progress(form: Form, events: Sequence[Event]) -> Progress:
         name = taken_at.get(left, "")
         start = places.get(left, names.index(name) if name in names else start)
     order = [*range(start, len(names)), *range(start)]
-    return Progress(done, next((place for place in order if place not in done), None))
+    return PlanProgress(done, next((place for place in order if place not in done), None))

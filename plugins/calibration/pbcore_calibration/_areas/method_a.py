@@ -20,7 +20,7 @@ from pbcore.plugin import (
     Point,
     Values,
 )
-from pbcore_calibration._areas.repeats import Repeats
+from pbcore_calibration._areas.repeats import LoadRepeats
 from pbcore_calibration._areas.tester import Tester, gravity_of_marks
 from pbcore_calibration._common import grouping
 from pbcore_calibration._common.conformance import read_judge
@@ -66,7 +66,9 @@ class MethodA:
             )
         stage.repeats(self.levels, equilibria.pressures)
         own = stage.own_uncertainties(lambda point: self._observe(point)[1])
-        self._repeats = repeats = Repeats(stage, self.levels, self._generated, own, self._indicated)
+        self._repeats = repeats = LoadRepeats(
+            stage, self.levels, self._generated, own, self._indicated
+        )
         self.series = repeats.series
         self._judge = read_judge(stage, self._indicated, read_span(stage), self.levels)
         self._tester = None

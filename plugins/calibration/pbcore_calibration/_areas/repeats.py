@@ -14,7 +14,7 @@ from pbcore_calibration._common import grouping
 from pbcore_calibration._common.least_squares import Fit
 
 
-class Repeats:
+class LoadRepeats:
     """`generated` is each row's pressure, and `stated` its u from its `per_point` errors.
 
     `levels` has the rows of each load, and `indicated` the pressure that it stands for. Each load

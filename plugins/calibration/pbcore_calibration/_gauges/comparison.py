@@ -12,7 +12,7 @@ from pbcore_calibration._gauges.directions import is_vacuum
 from pbcore_calibration._gauges.fitted_curve import FittedCurve
 from pbcore_calibration._gauges.indicator import Indicator
 from pbcore_calibration._gauges.observations import Observations
-from pbcore_calibration._gauges.outliers import Repeats
+from pbcore_calibration._gauges.outliers import RepeatedErrors
 from pbcore_calibration._gauges.series import Series
 from pbcore_calibration._gauges.spreads import Spreads
 from pbcore_calibration._gauges.zeroing import Zeroing
@@ -52,7 +52,7 @@ class Comparison:
         self._warn_of_gross_errors()
         unzeroed = self.errors + self.zero_errors / self.line.slope(self.pressures)
         steps = grouping.means(resolutions, series.levels) / abs(self.slopes)
-        self._warn_of_outliers(Repeats(series, unzeroed, steps))
+        self._warn_of_outliers(RepeatedErrors(series, unzeroed, steps))
         self.spreads = Spreads(
             stage,
             series,
@@ -122,7 +122,7 @@ class Comparison:
                 code=codes.GROSS_ERROR,
             )
 
-    def _warn_of_outliers(self, repeats: Repeats) -> None:
+    def _warn_of_outliers(self, repeats: RepeatedErrors) -> None:
         for suspects in repeats.outliers():
             if len(suspects) == 1:
                 finding = "this reading is an outlier: it differs from its repeats"

@@ -14,7 +14,7 @@ _LEAST_REPEATS = 2
 
 
 @attrs.frozen
-class Repeats:
+class RepeatedErrors:
     """`errors` are by observation and `resolutions` by point, both in pascals."""
 
     series: Series

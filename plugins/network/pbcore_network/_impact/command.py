@@ -38,7 +38,7 @@ def _run(options: argparse.Namespace) -> int:
         changed = changes.changes_between(Path(options.input), Path(change))
     else:
         changed = changes.typed_change(options.input, change)
-    with contextlib.closing(findings.Findings()) as found:
+    with contextlib.closing(findings.Impacts()) as found:
         done = search.Search(changed, found)
         done.through(map(Path, places))
         remarks = list(done.remarks())

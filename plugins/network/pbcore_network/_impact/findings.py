@@ -10,7 +10,7 @@ AFFECTED, FLIPPED, CANNOT_TELL, UNREAD = KINDS = ("affected", "flipped", "cannot
 Finding = dict[str, Any]
 
 
-class Findings:
+class Impacts:
     """Each of the `KINDS` comes back with the largest shift/U first, and else by record."""
 
     def __init__(self) -> None:

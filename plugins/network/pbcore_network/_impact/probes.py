@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 
 from pbcore import Probe, RecordedWork, StatedValue
 from pbcore_network._impact.changes import Change, correction_at
-from pbcore_network._impact.stage_steps import OTHER_VALUE, PIECE, Steps, Wanted, is_under
+from pbcore_network._impact.stage_steps import OTHER_VALUE, PIECE, SourceSteps, Wanted, is_under
 
 _NO_PROBES = "the record does not have the whole sensitivity to each correction of this table"
 _BEYOND = "some readings lie outside the new table, whose nearest row was taken"
@@ -17,7 +17,7 @@ _SAME_CORRECTION = 1e-10
 """Of the readings' size. The record's corrections were found again from corrected values."""
 
 
-def by_table(change: Change, work: RecordedWork, steps: Steps) -> bool:
+def by_table(change: Change, work: RecordedWork, steps: SourceSteps) -> bool:
     """Follow a change of a table of corrections. It is False for any other."""
     used = _of_table(change, work)
     if used and _are_whole(used, work):
@@ -37,7 +37,7 @@ def by_table(change: Change, work: RecordedWork, steps: Steps) -> bool:
     return True
 
 
-def by_pieces(wanted: Wanted, work: RecordedWork, steps: Steps) -> bool:
+def by_pieces(wanted: Wanted, work: RecordedWork, steps: SourceSteps) -> bool:
     """Follow a change of some pieces of a set, if the record has its sensitivities to them."""
     if not all(PIECE.fullmatch(value.key) and not _TOTAL.search(value.key) for value in wanted):
         return False
@@ -47,7 +47,7 @@ def by_pieces(wanted: Wanted, work: RecordedWork, steps: Steps) -> bool:
     return is_known
 
 
-def doubt_totals(key: str, work: RecordedWork, steps: Steps) -> None:
+def doubt_totals(key: str, work: RecordedWork, steps: SourceSteps) -> None:
     piece = PIECE.fullmatch(key)
     totals = (value.key for value in work.stated if _TOTAL.search(value.key))
     if piece and any(is_under(total, piece[1]) for total in totals):

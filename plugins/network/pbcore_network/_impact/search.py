@@ -18,9 +18,9 @@ from pbcore_network._impact.findings import (
     FLIPPED,
     UNREAD,
     Finding,
-    Findings,
+    Impacts,
 )
-from pbcore_network._impact.stage_steps import Steps
+from pbcore_network._impact.stage_steps import SourceSteps
 from pbcore_network._impact.steps import doubt_unfollowed, steps_for
 
 _MOVES = 1e-6
@@ -41,7 +41,7 @@ class Search:
     that cannot tell."""
 
     changes: Changes
-    findings: Findings
+    findings: Impacts
     read: int = 0
     touched: int = 0
     in_doubt: int = 0
@@ -194,7 +194,7 @@ def _is_due(name: str, endings: tuple[str, ...]) -> bool:
     return name.lower().endswith(_CERTIFICATES) == (endings == _CERTIFICATES)
 
 
-def _shifts(work: RecordedWork, found: Steps) -> Iterator[tuple[str, Finding]]:
+def _shifts(work: RecordedWork, found: SourceSteps) -> Iterator[tuple[str, Finding]]:
     if not (steps := found.by_source) and not found.by_probe:
         return
     by_probes = work.shifts(found.by_probe) if found.by_probe else {}

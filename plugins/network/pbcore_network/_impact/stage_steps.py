@@ -15,7 +15,7 @@ Wanted = Mapping[StatedValue, tuple[float, float]]
 
 
 @attrs.define
-class Steps:
+class SourceSteps:
     """For one stage: the step `by_source` and `by_probe`, and the keys of each of the `doubts`.
 
     `met` has the values that the changes were applied to.

@@ -15,7 +15,7 @@ import numpy as np
 from pbcore import RecordedWork, StatedValue
 from pbcore_network._impact.changes import Change, is_same_value
 from pbcore_network._impact.probes import by_pieces, by_table, doubt_totals
-from pbcore_network._impact.stage_steps import OTHER_VALUE, PIECE, Steps, Wanted, is_under
+from pbcore_network._impact.stage_steps import OTHER_VALUE, PIECE, SourceSteps, Wanted, is_under
 
 _EXACT = "it was stated as exact, so the record has no sensitivity to it"
 _UNEVEN = "its uncertainty differs from point to point, and says nothing of a common change"
@@ -47,8 +47,10 @@ _MISFIT = 1e-3
 """Steps may miss the wanted change by this part of it."""
 
 
-def steps_for(changes: Sequence[Change], work: RecordedWork, rows: Sequence[StatedValue]) -> Steps:
-    steps, families = Steps(), dict[str, dict[StatedValue, tuple[float, float]]]()
+def steps_for(
+    changes: Sequence[Change], work: RecordedWork, rows: Sequence[StatedValue]
+) -> SourceSteps:
+    steps, families = SourceSteps(), dict[str, dict[StatedValue, tuple[float, float]]]()
     for change in (change for change in changes if not by_table(change, work, steps)):
         doubt_totals(change.key, work, steps)
         values = [value for value in work.stated if _is_meant(value, change)]
@@ -71,7 +73,7 @@ def steps_for(changes: Sequence[Change], work: RecordedWork, rows: Sequence[Stat
 
 
 def doubt_unfollowed(
-    keys: Sequence[str], work: RecordedWork, rows: Sequence[StatedValue], steps: Steps
+    keys: Sequence[str], work: RecordedWork, rows: Sequence[StatedValue], steps: SourceSteps
 ) -> None:
     """No shift is known for these keys, but the stages that may have used them are."""
     for key in keys:
@@ -111,7 +113,7 @@ def _is_meant(value: StatedValue, change: Change) -> bool:
     return value.key == change.key or (is_set and _family(value) == change.key)
 
 
-def _applies(change: Change, value: StatedValue, steps: Steps) -> bool:
+def _applies(change: Change, value: StatedValue, steps: SourceSteps) -> bool:
     steps.met.append(attrs.evolve(value, key=change.key))
     if change.old and change.new and not is_same_value(value, change.old):
         if not is_same_value(value, change.new):
@@ -123,7 +125,7 @@ def _applies(change: Change, value: StatedValue, steps: Steps) -> bool:
     return True
 
 
-def _solve(family: str, wanted: Wanted, stated: Sequence[StatedValue], steps: Steps) -> None:
+def _solve(family: str, wanted: Wanted, stated: Sequence[StatedValue], steps: SourceSteps) -> None:
     sources: dict[str, None] = {}
     for value in wanted:
         own = [e for e in value.errors if value.origin or is_under(e.input, family)]
@@ -173,7 +175,7 @@ def _exact_solution(equations: np.ndarray) -> list[float] | None:
 
 
 def _from_rows(
-    change: Change, work: RecordedWork, rows: Sequence[StatedValue], steps: Steps
+    change: Change, work: RecordedWork, rows: Sequence[StatedValue], steps: SourceSteps
 ) -> None:
     """The budget's rows serve for format 1, for a component, and for the input of a model."""
     felt = [row for row in rows if _is_row_of(row.key, change.key, work.complete)]
@@ -196,7 +198,7 @@ def _is_row_of(row: str, key: str, complete: bool) -> bool:
 
 
 def _step_by_row(
-    change: Change, rows: Sequence[StatedValue], work: RecordedWork, steps: Steps
+    change: Change, rows: Sequence[StatedValue], work: RecordedWork, steps: SourceSteps
 ) -> None:
     """Each component has the same sensitivity, so one of them is enough."""
     key, lasting = change.key, [row for row in rows if not row.errors[0].uneven]

@@ -1,0 +1,151 @@
+"""Writing a result. Each file appears whole or not at all, and destroys none but its job's own."""
+
+import contextlib
+import functools
+import os
+import sys
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+from pbcore._api.full_registry import Registry
+from pbcore._api.job import FilePath
+from pbcore._jobs.records.archive import Record, plain_record
+from pbcore._jobs.records.unsealing import as_damage, unsealed
+from pbcore._kernel import limits
+from pbcore._kernel.mistakes import InputError, Place, UnfitError, refusal
+from pbcore._kernel.stages.results import Result
+from pbcore._plugins.attachments import RecordReader, unwrapped
+from pbcore._plugins.contributions import Format
+from pbcore._tables.reader import Reader
+from pbcore._tables.whole_files import naming, real_path, write_whole
+
+
+class ReportWarning(UserWarning):
+    """A file that was written is not all that was asked for, or another had to make way for it."""
+
+
+def to_json(result: Result) -> str:
+    """What `--json` prints."""
+    from pbcore._outputs.json import results_json
+
+    return results_json(result)
+
+
+def write_csv(result: Result, file: FilePath, *, bench_units: bool = False) -> None:
+    """Write the points, as `--csv` does: in SI units, or in those in which the stage is shown."""
+    from pbcore._outputs.csv import csv_chunks
+
+    _check_results(result, file)
+    _write_result(result, Path(file), csv_chunks(result, bench_units))
+
+
+def write_rows(file: FilePath, rows: Iterable[Iterable[str | float | None]]) -> None:
+    """Write any rows as CSV, at full precision. A spreadsheet takes none of it for a formula."""
+    from pbcore._outputs.csv import csv_lines
+
+    _tell_of_kept(Path(file), write_whole(Path(file), csv_lines(rows), author=_script()), 3)
+
+
+def save_record(result: Result, file: FilePath) -> None:
+    """Write a record for later jobs to build on, as `--save` does."""
+    from pbcore._outputs.record_writer import record_bytes
+
+    _check_results(result, file)
+    _write_result(result, Path(file), [record_bytes(result)])
+
+
+def write_report(
+    result: Result,
+    file: FilePath,
+    *,
+    template: FilePath | None = None,
+    registry: Registry | None = None,
+) -> None:
+    """Write the format that the file's ending names, as `--report` does."""
+    _check_results(result, file)
+    templates = [] if template is None else [Path(template)]
+    for path in templates:
+        check_template(path)
+    render = report_format(Path(file), registry or Registry()).render
+    with naming(Path(file)):
+        content = render(result, next(iter(templates), None))
+    _write_result(result, Path(file), [content], templates)
+
+
+def _write_result(
+    result: Result, path: Path, chunks: Iterable[bytes], templates: Iterable[Path] = ()
+) -> None:
+    kept = write_whole(path, chunks, [*result.paths, *templates], _author(result, path))
+    _tell_of_kept(path, kept, 4)
+
+
+def _author(result: Result, output: Path) -> str:
+    """The job, and its certificate or else its items: a lab may use one job file for many."""
+    subject = (result.certificate or {}).get("number") or sorted(
+        {stage.serial for stage in result.stages.values()} - {""}
+    )
+    if result.job_file is None:
+        return repr((_script(), result.title, list(result.stages), subject))
+    job = str(real_path(result.job_file))
+    with contextlib.suppress(ValueError):  # On another Windows drive.
+        job = os.path.relpath(job, real_path(output).parent)  # A folder may move as a whole.
+    return repr((os.path.normcase(job), subject))
+
+
+def _script() -> str:
+    return os.path.normcase(getattr(sys.modules.get("__main__"), "__file__", None) or "")
+
+
+def _tell_of_kept(path: Path, kept: Path | None, stacklevel: int) -> None:
+    if kept:
+        message = (
+            f'the earlier "{path.name}" was not this job\'s own output, or had another certificate '
+            f'number, so it is kept as "{kept.name}"'
+        )
+        warnings.warn(message, ReportWarning, stacklevel=stacklevel)
+
+
+def _check_results(result: Result, file: FilePath) -> None:
+    """A part of a job could pass for all of it."""
+    if result.waiting:
+        raise refusal(
+            str(file),
+            f'the stage "{result.waiting[0]}" has no result yet; fill in the readings first',
+        )
+
+
+def check_template(template: Path) -> None:
+    try:
+        if not template.is_file():
+            raise refusal(str(template), "there is no such template; check its name")
+        template.open("rb").close()
+    except OSError as error:
+        raise refusal(
+            str(template), f"cannot be read: {error.strerror}; close any program that holds it"
+        ) from None
+
+
+def report_format(path: Path, registry: Registry) -> Format:
+    try:
+        return registry.format(path.suffix)
+    except UnfitError as error:
+        raise refusal(str(path), str(error)) from None
+
+
+def read_record(file: str | os.PathLike[str]) -> Record:
+    """Read a record that `--save` wrote, or a certificate carries. Damage raises `InputError`."""
+    path = Path(file)
+    try:
+        found = Reader(path.parent).read(path.parent, path.name, limits.RECORD_BYTES)
+        if path.suffix.casefold() != ".json":
+            found = unwrapped(found, _certificate_readers())
+        with as_damage(found):
+            return plain_record(unsealed(found))
+    except UnfitError as error:
+        raise InputError(error.at(Place(str(path)))) from None
+
+
+@functools.cache
+def _certificate_readers() -> list[RecordReader]:
+    return Registry().unrivalled("record_readers")

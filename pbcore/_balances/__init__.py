@@ -1,0 +1,1 @@
+"""What the plugins of balances share: physics, weights, fluids and `Balance`."""

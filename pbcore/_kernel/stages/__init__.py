@@ -1,0 +1,1 @@
+"""A stage, the task that it is given, its two evaluations, and its result."""

@@ -1,0 +1,70 @@
+"""Examples, published figures, report formats and commands, as a plugin describes them."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import attrs
+
+from pbcore._kernel.stages.results import Result
+
+if TYPE_CHECKING:
+    import argparse
+
+
+@attrs.frozen
+class Printed:
+    """A figure in a publication, and how to get ours, in SI units, from the example's result.
+
+    `printed` is written with its unit and with the publication's digits, which set the tolerance:
+    half a unit in the last place, unless `within` states another and `reason` says why. For a
+    misprint, `corrected` is what the publication's own inputs give, and `reason` explains it.
+    """
+
+    where: str
+    printed: str
+    ours: Callable[[Result], float]
+    within: str = attrs.field(default="", kw_only=True)
+    corrected: str = attrs.field(default="", kw_only=True)
+    reason: str = attrs.field(default="", kw_only=True)
+
+
+@attrs.frozen
+class Example:
+    """A job file, and the `files` beside it that it reads. `figures` make it a case to verify."""
+
+    job: Path
+    summary: str
+    files: Sequence[str] = attrs.field(default=(), kw_only=True)
+    publication: str = attrs.field(default="", kw_only=True)
+    figures: Sequence[Printed] = attrs.field(default=(), kw_only=True)
+
+    @property
+    def name(self) -> str:
+        return self.job.stem
+
+
+@attrs.frozen
+class Format:
+    """`render(result, template)` gives the content of a file whose name has this `ending`."""
+
+    ending: str
+    summary: str
+    render: Callable[[Result, Path | None], bytes]
+
+    @property
+    def name(self) -> str:
+        return self.ending
+
+
+@attrs.frozen
+class Command:
+    """`pbcore NAME`. `arguments` adds to its parser, and `run` gives the exit status.
+
+    An `InputError` from `run` is printed, and exits with status 2.
+    """
+
+    name: str
+    summary: str
+    arguments: Callable[["argparse.ArgumentParser"], object]
+    run: Callable[["argparse.Namespace"], int]

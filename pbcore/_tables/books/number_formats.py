@@ -1,0 +1,135 @@
+"""Excel's number formats: a date, a per cent, or a number with its unit and its scale."""
+
+import datetime
+import operator
+import re
+from collections.abc import Sequence
+
+import attrs
+
+from pbcore._tables.cell_kinds import Cell, InUnit, Percent
+from pbcore._tables.words import is_unit
+
+_DATE_FORMATS = (*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59))
+BUILT_IN = {9: "0%", 10: "0.00%"} | dict.fromkeys(_DATE_FORMATS, "d")
+"""The formats that a workbook need not spell out, as far as they change what a number means."""
+
+_TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|general|e[-+]|.', re.IGNORECASE | re.DOTALL)
+_DIGIT = re.compile(r"[0#?@]|general", re.IGNORECASE)
+_DATE = re.compile(r"[dmyhs]|\[[hms]+\]", re.IGNORECASE)
+_CONDITION = re.compile(r"\[([<>]=?|<>|=) *(-?\d*\.?\d+(?:[eE][-+]?\d+)?)\]")
+_COMPARISONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "=": operator.eq,
+    "<>": operator.ne,
+}
+_Condition = tuple[str, float] | None
+
+
+@attrs.frozen
+class _Section:
+    """A part of a format between semicolons. It shows the number divided by `scale`."""
+
+    condition: _Condition = None
+    shows_number: bool = True
+    is_date: bool = False
+    is_percent: bool = False
+    unit: str = ""
+    scale: int = 1
+
+
+class NumberFormat:
+    """A format by its code.
+
+    >>> cell = NumberFormat('[>=1000]0.0," g";0" mg"').cell(1500.0)
+    >>> cell / cell.scale, cell.unit
+    (1.5, 'g')
+    """
+
+    def __init__(self, code: str, from_1904: bool = False) -> None:
+        parts: list[list[str]] = [[]]
+        for token in _TOKEN.findall(code or "General"):
+            if token == ";":
+                parts.append([])
+            else:
+                parts[-1].append(token)
+        first, *others = map(_section, parts[:1] + [p for p in parts[1:3] if "@" not in p])
+        if not first.condition:  # The unit is often written for positive numbers alone.
+            others = [
+                attrs.evolve(other, unit=other.unit or first.unit)
+                if other.scale == first.scale
+                else other
+                for other in others
+            ]
+        self._sections = [first, *others]
+        self._conditions = _conditions(self._sections)
+        self._epoch = datetime.datetime(*((1904, 1, 1) if from_1904 else (1899, 12, 30)))
+        self.is_plain = all(section == _Section() for section in self._sections)
+
+    def hides(self, number: float) -> bool:
+        return not self._section_for(number).shows_number
+
+    def cell(self, number: float) -> Cell:
+        section = self._section_for(number)
+        if not section.shows_number:
+            section = self._sections[0]
+        if section.is_date:
+            return self._moment(number) if 0 <= number < 2_900_000 else number
+        if section.is_percent:
+            return Percent(number)
+        if section.unit or section.scale != 1:
+            return InUnit.of(number, section.unit, section.scale)
+        return number
+
+    def _section_for(self, number: float) -> _Section:
+        for section, condition in zip(self._sections, self._conditions, strict=False):
+            if condition and _COMPARISONS[condition[0]](number, condition[1]):
+                return section
+        return self._sections[-1]
+
+    def _moment(self, days: float) -> Cell:
+        moment = self._epoch + datetime.timedelta(milliseconds=round(days * 86_400_000))
+        if days < 1:
+            return moment.time()
+        return moment if days % 1 else moment.date()
+
+
+def _conditions(sections: Sequence[_Section]) -> list[_Condition]:
+    """Sections that state none are for positive numbers, negative ones and zero."""
+    usual = [(">", 0.0), ("<", 0.0)] if len(sections) > 2 else [(">=", 0.0)]
+    return [section.condition or other for section, other in zip(sections, usual, strict=False)]
+
+
+def _section(tokens: list[str]) -> _Section:
+    stated = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)
+    condition = (stated[1], float(stated[2])) if stated else None
+    digits = [place for place, token in enumerate(tokens) if _DIGIT.fullmatch(token)]
+    if any(map(_DATE.fullmatch, tokens[: digits[0]] if digits else tokens)):
+        return _Section(condition, is_date=True)
+    if not digits:
+        return _Section(condition, shows_number=False)
+    # A comma with no digit just after it divides by a thousand.
+    pattern = "".join("0" if _DIGIT.fullmatch(token) else token[0] for token in tokens)
+    commas = sum(map(len, re.findall(r"(?<=[0.]),++(?!0)", pattern)))
+    before, after = _words(tokens[: digits[0]]), _words(tokens[digits[-1] + 1 :])
+    unit = after or (before if is_unit(before) else "")
+    return _Section(condition, is_percent="%" in tokens, unit=unit, scale=1000 ** min(commas, 9))
+
+
+def _words(tokens: list[str]) -> str:
+    """What these tokens show beside the number, without its sign and its brackets."""
+    text = "".join(map(_literal, tokens)).strip().strip("±+-−–,. ").lstrip("()[] ")
+    if text.count(")") + text.count("]") > text.count("(") + text.count("["):
+        text = text[:-1]
+    return text.strip() if re.search(r"[^\W\d_]|[%‰°]", text) else ""
+
+
+def _literal(token: str) -> str:
+    if token.startswith("[$"):  # A currency, with its country after a dash.
+        return token[2:-1].partition("-")[0]
+    if token[0] in '"\\':
+        return token[1:].removesuffix('"')
+    return token if len(token) == 1 else ""

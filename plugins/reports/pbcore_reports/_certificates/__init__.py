@@ -1,0 +1,1 @@
+"""The PDF certificate, in its full form and in the customer's."""

@@ -1,0 +1,139 @@
+"""The certificate to send out: one item, in words that need no knowledge of the job."""
+
+from collections.abc import Iterator, Sequence
+
+from pbcore import StageResult
+from pbcore.presentation import Certified, Grid, Heading, Paragraph, text_grid
+from pbcore_reports._certificates.customer_results import result_pieces
+from pbcore_reports._certificates.equations import equation_parts
+from pbcore_reports._certificates.form import (
+    STATES,
+    Piece,
+    as_reported,
+    labelled,
+    room_rows,
+    uncertainty_statement,
+)
+from pbcore_reports._certificates.reservations import reservations
+from pbcore_reports._phrases import Phrasebook, Verbatim
+
+_KINDS = {"instrument": "Pressure standard", "weights": "Weight set", "sensor": "Sensor"}
+_MODES = {
+    "gauge": "Pressures are gauge pressures.",
+    "negative-gauge": "Pressures are gauge pressures.",
+    "absolute": "Pressures are absolute.",
+    "absolute-by-barometer": "Pressures are absolute.",
+}
+OUTCOMES = {
+    "pass": "Pass: within the specification at every point",
+    "conditional-pass": "Conditional pass at one point or more",
+    "conditional-fail": "Conditional fail at one point or more",
+    "fail": "Fail at one point or more",
+}
+PARTIAL_PASS = "Pass only where it was measured: the calibration is incomplete"
+
+
+def customer_form(item: Certified, book: Phrasebook) -> Iterator[Piece]:
+    stages = item.stages
+    yield from _conformity(stages)
+    yield from reservations(item)
+    yield from _standards(stages, item.texts.get("traceability", ""))
+    room = list(room_rows(stages))
+    stated = item.texts.get("environment")
+    if room or stated:
+        yield Heading("Environment")
+        yield from [Paragraph(Verbatim(stated))] if stated else []
+        yield from [labelled("", room)] if room else []
+    yield from _method(item, book)
+    yield Heading("Results")
+    yield from result_pieces(list(map(as_reported, stages)))
+    yield from uncertainty_statement(stages)
+
+
+def _conformity(stages: Sequence[StageResult]) -> Iterator[Piece]:
+    """A specification or a rule that both states share is stated once."""
+    judged = [(stage, stage.conformity) for stage in stages if stage.conformity]
+    if not judged:
+        return
+    rows: list[tuple[str, str]] = []
+    are_alike = len({(own.judged, own.specification, own.rule) for _, own in judged}) == 1
+    for stage, own in judged:
+        is_partial = own.verdict == "pass" and "not_taken" in stage.tables
+        outcome = PARTIAL_PASS if is_partial else OUTCOMES[own.verdict]
+        rows.append((STATES.get(stage.state, "Verdict"), outcome))
+        if not are_alike or stage is judged[-1][0]:
+            rows += [
+                ("Specification", _capital(own.specification)),
+                ("Applied to", _capital(own.judged)),
+                ("Decision rule", _capital(own.rule)),
+            ]
+    yield Heading("Statement of conformity")
+    yield labelled("", rows)
+
+
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _standards(stages: Sequence[StageResult], traceability: str) -> Iterator[Piece]:
+    """Those that were used directly. What they rest on is for their own certificates to say."""
+    rows, departures = {}, dict[tuple[str, str], None]()
+    for standard in (own for stage in stages for own in stage.standards):
+        papers = standard.papers
+        name = Verbatim(papers.description) or _KINDS[standard.kind]
+        facts = (papers.serial, papers.certificate, papers.calibrated, papers.due)
+        if standard.direct and (papers.description or papers.serial or papers.certificate):
+            rows[standard.key, papers] = (name, *(Verbatim(fact or "") for fact in facts))
+        if standard.lapse:
+            subject = f'"{papers.description}"' if papers.description else "A standard"
+            departures[f"{subject} {standard.lapse}.", standard.departure] = None
+    if rows or traceability or departures:
+        yield Heading("Standards and traceability")
+    if rows:
+        headings = ("standard", "serial", "certificate", "calibrated", "due")
+        columns = text_grid("", headings, rows.values()).columns
+        yield Grid("", [column for column in columns if any(column.cells)])
+    if traceability:
+        yield Paragraph(Verbatim(traceability))
+    for lapse, reason in departures:
+        yield labelled(
+            "", [("Departure", lapse), *([("Reason", Verbatim(reason))] if reason else [])]
+        )
+
+
+def _method(item: Certified, book: Phrasebook) -> Iterator[Piece]:
+    """Of a balance under test, the equation is its own: the customer needs it for its use."""
+    instruments = item.stage.instruments
+    sentences = []
+    if any(own.role == "reference" for own in instruments):
+        sentences.append("The item was compared with the standard at a common pressure.")
+    shown = [own for own in instruments if own.under_test] or instruments
+    sentences += dict.fromkeys(_MODES[own.mode] for own in shown if own.mode in _MODES)
+    equations = dict.fromkeys(own.equation for own in shown if own.needs_equation)
+    parts: dict[str, list[str]] = {}
+    for part in (own for whole in shown for own in whole.with_parts[1:] if own.needs_equation):
+        role = part.role.removeprefix(f"{shown[0].role}.") if len(shown) == 1 else part.role
+        parts.setdefault(part.equation, []).append(_part_name(role))
+    if equations:
+        whose = "standard" if shown[0].role == "reference" else "item"
+        sentences.append(f"The pressure of the {whose} is")
+    if sentences or parts or "method" in item.texts:
+        yield Heading("Method")
+    if "method" in item.texts:
+        yield Paragraph(Verbatim(item.texts["method"]))
+    if sentences:
+        yield Paragraph(" ".join(sentences))
+    for equation in equations:
+        yield from equation_parts(equation, book.say)
+    for equation, users in parts.items():
+        yield Paragraph(f"The pressure of {' and of '.join(users)} is")
+        yield from equation_parts(equation, book.say)
+
+
+def _part_name(role: str) -> str:
+    """The roles are the indices in the equation of the whole. In quotes, no phrase replaces them.
+
+    >>> _part_name("high.source")
+    'the part "source" of "high"'
+    """
+    return "the part " + " of ".join(f'"{own}"' for own in reversed(role.split(".")))

@@ -1,0 +1,1 @@
+"""Plots and diagrams, for the page and for the certificate."""
