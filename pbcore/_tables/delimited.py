@@ -114,13 +114,14 @@ def _batches(text: str, separator: str, area: Area, strict: bool = True) -> Iter
 
 def _split(stretch: str, separator: str) -> _Batch:
     """Lines without quote marks. If they are equally long, as in a log, no row need be built."""
-    lines = stretch.split("\n")
-    counts = set(map(str.count, lines, itertools.repeat(separator)))
-    width = max(counts) + 1
-    if len(counts) > 1 or width > limits.COLUMNS:
-        return _transposed([line.split(separator) for line in lines], Area())
-    cells = stretch.replace("\n", separator).split(separator)
-    return np.full(len(lines), width, dtype=np.int32), (cells[n::width] for n in range(width))
+    height, width = stretch.count("\n") + 1, stretch.partition("\n")[0].count(separator) + 1
+    # Each line's end becomes a cell, and these stand at even steps if the lines are equally long.
+    cells = stretch.replace("\n", f"{separator}\n{separator}").split(separator)
+    step = width + 1
+    is_even = len(cells) == height * step - 1 and cells[width::step].count("\n") == height - 1
+    if not is_even or width > limits.COLUMNS:
+        return _transposed([line.split(separator) for line in stretch.split("\n")], Area())
+    return np.full(height, width, dtype=np.int32), (cells[n::step] for n in range(width))
 
 
 def _transposed(rows: list[list[str]], area: Area) -> _Batch:
