@@ -16,7 +16,11 @@ from issuing import make_keys
 from pbcore._jobs.files import entries
 from pbcore._jobs.reading import keys
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def text_of(page):
@@ -54,9 +58,7 @@ def run_console(body):
             )
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks_of(page)], ids=lambda page: page.name
-)
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks_of(page)], ids=name_of)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "80")
@@ -74,17 +76,30 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             exec(body, names)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
+def links_of(page):
+    """Each file that a page links to, with the anchor in it."""
     for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text_of(page)):
-        target = page.parent / file if file else page
-        assert target.exists(), file
-        if anchor:
-            assert anchor in [
-                re.sub(r"\W+", "-", title.lower())
-                for title in re.findall("^#+ (.*)", text_of(target), re.MULTILINE)
-            ]
-    assert page.name == "README.md" or f"(docs/{page.name})" in text_of(PAGES[0])
+        yield (page.parent / file).resolve() if file else page, anchor
+
+
+def anchors_of(page):
+    prose = re.sub(r"^```.*?^```$", "", text_of(page), flags=re.MULTILINE | re.DOTALL)
+    titles = re.findall("^#+ (.*)", prose, re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links_lead_somewhere(page):
+    for target, anchor in links_of(page):
+        assert target.exists()
+        assert not anchor or anchor in anchors_of(target)
+
+
+def test_every_page_is_reached_from_the_readme():
+    reached = [ROOT / "README.md"]
+    for page in reached:
+        reached += {target for target, _ in links_of(page) if target in PAGES} - set(reached)
+    assert set(reached) == set(PAGES)
 
 
 def test_the_tutorial_shows_the_plugin_that_the_tests_install():
