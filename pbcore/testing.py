@@ -22,10 +22,11 @@ from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.numbers.functions import Number, nominal
 from pbcore._kernel.points.arithmetic import Arithmetic, Gradients, Parts
 from pbcore._kernel.quantities.ledger import Ledger
+from pbcore._kernel.quantities.links import Path
 from pbcore._kernel.quantities.quantity import Component
 from pbcore._kernel.stages.first_order import Evaluated
 from pbcore._kernel.stages.results import Result
-from pbcore._kernel.stages.task import Path, outputs_by_path
+from pbcore._kernel.stages.task import outputs_by_path
 
 __all__ = ["check_job", "check_plugin"]
 

@@ -12,6 +12,7 @@ from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.points.point import Numbers
 from pbcore._kernel.quantities.identities import identity
+from pbcore._kernel.quantities.links import NO_LINK
 from pbcore._kernel.stages.stage import Stage
 from pbcore._kernel.stages.task import Outputs, Task
 
@@ -77,4 +78,4 @@ def _estimate_of(item: QuantityKeys) -> Estimate:
     result = job.run()
     estimate, link = result[stage].results["value"], result.chain[-1]
     # This stage is no measurement, and stays in the chain only to carry a sensor's papers.
-    return attrs.evolve(estimate, link="", stages=(link.id,) if link.standards else link.uses)
+    return attrs.evolve(estimate, link=NO_LINK, stages=(link.id,) if link.standards else link.uses)

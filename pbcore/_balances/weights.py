@@ -50,7 +50,7 @@ class WeightSet:
     @property
     def marked_in_vacuum(self) -> bool:
         """A mark such as psia is for weights that work in a vacuum."""
-        return any(piece.mass.unit.sense == "absolute" for piece in self.pieces.values())
+        return any(piece.mass.written_unit.sense == "absolute" for piece in self.pieces.values())
 
     @property
     def heaviest(self) -> Quantity:
@@ -208,7 +208,7 @@ class LoadFeed:
             if u_load := math.hypot(*group.values()):
                 part = self._part_masses.get(name)
                 value, shown = (part.value or 0.0, part) if part else (mass, self._heaviest)
-                point.note(name, Usage(value, u_load, shown.si_unit, shown.unit.text))
+                point.note(name, Usage(value, u_load, shown.unit, shown.written_unit.text))
 
 
 def _feed(quantity: Quantity | None, place: Place, help: str) -> Feed:

@@ -78,7 +78,9 @@ class Encoder:
     sources: dict[str, Source] = attrs.Factory(dict)
 
     def source(self, source: Source) -> dict[str, Any]:
-        fields = attrs.asdict(source, filter=lambda field, _: field.name not in ("id", "group"))
+        fields = attrs.asdict(
+            source, filter=lambda field, _: field.name not in ("id", "group", "is_of_one_point")
+        )
         return {"row": source.group, **fields, "dof": encode_dof(source.dof)}
 
     def quantity(self, quantity: Quantity | None) -> dict[str, Any] | None:
@@ -90,8 +92,8 @@ class Encoder:
                 self.sources[error.source.id] = error.source
         data: dict[str, Any] = {
             "value": quantity.value,
-            "unit": quantity.si_unit,
-            "shown": quantity.unit.text,
+            "unit": quantity.unit,
+            "shown": quantity.written_unit.text,
         }
         data["dependence"] = {error.source.id: error.absolute for error in quantity.errors}
         relative = {error.source.id: error.relative for error in quantity.errors if error.relative}

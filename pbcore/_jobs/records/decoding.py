@@ -20,6 +20,7 @@ from pbcore._jobs.records.fields import (
 from pbcore._kernel.instruments.declarations import Input, Option, is_required
 from pbcore._kernel.instruments.device import input_of, instrument_keys, roles_of
 from pbcore._kernel.mistakes import Place, UnfitError
+from pbcore._kernel.quantities.links import Link
 from pbcore._kernel.quantities.quantity import Component, Quantity
 from pbcore._kernel.quantities.sources import Source
 from pbcore._kernel.units.parsing import parse_unit
@@ -46,7 +47,10 @@ class Decoder:
         unit = parse_unit(typed(data["shown"], str))
         if unit.dimension != parse_unit(typed(data["unit"], str)).dimension:
             raise ValueError(f"the units of {key} disagree")
-        link, fraction = typed(data.get("link", ""), str), number(data.get("fraction", 0))
+        link, fraction = (
+            Link.read(typed(data.get("link", ""), str), self.file),
+            number(data.get("fraction", 0)),
+        )
         value, holds_for = number(data["value"]), decode_holds_for(data.get("holds_for", ""))
         place = Place(self.file, key)
         sensors = tuple(map(decode_standard, data.get("sensors", ())))

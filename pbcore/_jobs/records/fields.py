@@ -45,6 +45,7 @@ def decode_source(own: str, data: Mapping[str, Any]) -> Source:
         per_point=typed(data["per_point"], bool),
         per_occasion=None if data["per_occasion"] is None else typed(data["per_occasion"], bool),
         rounding=typed(data["rounding"], bool),
+        is_of_one_point="@" in own,
         **texts,
     )
 

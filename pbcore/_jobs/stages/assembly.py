@@ -132,7 +132,7 @@ def _readings(stage: Stage) -> Iterator[Column]:
 def _reading_columns(feed: Reading, count: int) -> list[Column]:
     """What a sensor showed stands beside the corrected value, to be checked against the sheet."""
     values, quantity = np.broadcast_to(feed.values, count), feed.quantity
-    column = Column(feed.key, values, quantity.si_unit, shown=quantity.unit.text)
+    column = Column(feed.key, values, quantity.unit, shown=quantity.written_unit.text)
     if feed.as_read is None:
         return [column]
     as_read = np.broadcast_to(feed.as_read, count)
@@ -145,12 +145,16 @@ def _pressure_unit(stage: Stage, highest: float) -> str:
     hints = []
     for side, feed in stage.all_feeds():
         if isinstance(feed, LoadFeed) and side and side.marked:
-            written += [(highest, piece.mass.unit.text) for piece in feed.weights.pieces.values()]
+            written += [
+                (highest, piece.mass.written_unit.text) for piece in feed.weights.pieces.values()
+            ]
         elif isinstance(feed, Reading) and not feed.quantity.link:
             quantity = feed.quantity
-            if quantity.si_unit == "Pa" and feed.key and not _is_ambient(side, feed.key):
-                written.append((float(np.max(np.abs(feed.values))), quantity.unit.text))
-            hints += [name for name in ("psi", "bar") if quantity.unit.text.endswith(f"/{name}")]
+            if quantity.unit == "Pa" and feed.key and not _is_ambient(side, feed.key):
+                written.append((float(np.max(np.abs(feed.values))), quantity.written_unit.text))
+            hints += [
+                name for name in ("psi", "bar") if quantity.written_unit.text.endswith(f"/{name}")
+            ]
     size, unit = max(written, default=(0.0, ""))
     if size and size >= highest / 10:
         return unit

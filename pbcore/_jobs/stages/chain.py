@@ -9,7 +9,7 @@ from pbcore._jobs.stages import assembly, standards
 from pbcore._kernel.codes import LINEAR_LINK
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import Place
-from pbcore._kernel.quantities.quantity import GIVEN
+from pbcore._kernel.quantities.links import GIVEN
 from pbcore._kernel.quantities.traceability import ChainLink, up_the_chain
 from pbcore._kernel.stages.results import StageResult
 from pbcore._kernel.stages.task import Task

@@ -14,11 +14,11 @@ from pbcore._jobs.stages.certificate_codes import CMC_NOT_APPLIED, OUTSIDE_CMC
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.points.feeds import is_given
+from pbcore._kernel.quantities.links import Path
 from pbcore._kernel.stages.first_order import Evaluated
 from pbcore._kernel.stages.result_tables import Column, Table
 from pbcore._kernel.stages.results import Advice, StageResult
 from pbcore._kernel.stages.stage import Stage
-from pbcore._kernel.stages.task import Path
 
 ANY_MODE = ""
 _Row = tuple[str, str, int]

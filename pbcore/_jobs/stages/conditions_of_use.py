@@ -46,7 +46,7 @@ def warn_of_unlike_results(stage: Stage, merged_into: Mapping[str, str]) -> None
     """
     groups: dict[tuple[str, str], list[Quantity]] = {}
     for quantity in (q for feed in stage.feeds.values() for q in quantities_of(feed)):
-        group = quantity.si_unit, merged_into.get(quantity.link, "")
+        group = quantity.unit, merged_into.get(quantity.link, "")
         groups.setdefault(group, []).append(quantity)
     for unlike in filter(None, (_unlike(results, stage) for results in groups.values())):
         stage.warn(
@@ -62,7 +62,7 @@ def _unlike(results: list[Quantity], stage: Stage) -> list[str]:
     aspects = [[each.reference for each in conditions]]
     if gravity and any(_feels(result, gravity, stage) for result in results):
         aspects.append([f"g = {each.gravity:.7g} m/s²" for each in conditions if each.gravity])
-    if results[0].si_unit == "Pa":
+    if results[0].unit == "Pa":
         modes = [each.mode for each in conditions if each.mode and each.kind != "offset"]
         aspects.append([f"{'absolute' if m in _ABSOLUTE else 'gauge'} pressure" for m in modes])
     distinct = (list(dict.fromkeys(filter(None, aspect))) for aspect in aspects)

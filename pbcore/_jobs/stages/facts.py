@@ -32,7 +32,7 @@ def instrument_facts(side: Side, ledger: Ledger, found: Collection[str] = ()) ->
     device, role = side.device, side.role
     defaults = {declaration.name: declaration.default for declaration in device.model.inputs}
     inputs = [
-        InputFacts(key, quantity.value or 0.0, _u(quantity, ledger), quantity.unit.text)
+        InputFacts(key, quantity.value or 0.0, _u(quantity, ledger), quantity.written_unit.text)
         for key, quantity in device.quantities.items()
         if key in defaults
         and not _is_table(key, device)
@@ -87,7 +87,7 @@ def _weights_table(weights: WeightSet, ledger: Ledger) -> Table:
     masses = [piece.mass for piece in weights.pieces.values()]
     densities = [piece.density or weights.density for piece in weights.pieces.values()]
     heading = "marked" if weights.basis == MARKED else f"{weights.basis} mass"
-    unit, shown = weights.heaviest.si_unit, weights.heaviest.unit.text
+    unit, shown = weights.heaviest.unit, weights.heaviest.written_unit.text
     columns = [
         Column("piece", list(weights.pieces)),
         Column("mass", [mass.value for mass in masses], unit, heading=heading, shown=shown),
@@ -123,7 +123,7 @@ def _ambient(reading: Reading) -> Ambient:
         limits = [own for own in quantity.errors if own.source.distribution == "rectangular"]
         half_width = math.sqrt(3) * max((own.at(quantity.value) for own in limits), default=0.0)
     low, high = float(np.min(reading.values)), float(np.max(reading.values))
-    return Ambient(reading.key, low - half_width, high + half_width, quantity.unit.text)
+    return Ambient(reading.key, low - half_width, high + half_width, quantity.written_unit.text)
 
 
 _PLAIN_PHRASE = re.compile(r"(?!(The|Its|An?) )[\w' -]{1,45}")

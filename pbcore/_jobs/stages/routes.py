@@ -9,9 +9,10 @@ import numpy as np
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.numbers.gradient import Gradient
 from pbcore._kernel.points.arithmetic import Arithmetic, Parts
+from pbcore._kernel.quantities.links import Path
 from pbcore._kernel.quantities.sources import Source
 from pbcore._kernel.stages.first_order import Evaluated
-from pbcore._kernel.stages.task import Path, outputs_by_path
+from pbcore._kernel.stages.task import outputs_by_path
 
 
 @attrs.frozen(eq=False)

@@ -7,7 +7,8 @@ import numpy as np
 
 from pbcore._kernel.numbers.gradient import Gradient
 from pbcore._kernel.points.probing import Probing
-from pbcore._kernel.stages.task import Task, link_name, outputs_by_path
+from pbcore._kernel.quantities.links import Link
+from pbcore._kernel.stages.task import Task, outputs_by_path
 
 
 def sensitivities_of(task: Task) -> dict[str, Any] | None:
@@ -25,5 +26,5 @@ def sensitivities_of(task: Task) -> dict[str, Any] | None:
             slopes = {name: float(f"{slope:.7g}") for name, slope in number.slopes.items() if slope}
             if not np.isfinite([*slopes.values()]).all():
                 return None
-            found[link_name(stage.identity, path)] = slopes
+            found[Link.to(stage.identity, path)] = slopes
     return {"probes": [list(attrs.astuple(probe)) for probe in arithmetic.probes], "slopes": found}

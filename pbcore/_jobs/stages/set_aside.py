@@ -11,10 +11,10 @@ from pbcore._jobs.stages.uses import earlier_stages, stated_quantities
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.codes import CANCELS_OVER_TIME
 from pbcore._kernel.quantities.ledger import Ledger
+from pbcore._kernel.quantities.links import Path
 from pbcore._kernel.stages.first_order import FELT, Evaluated
 from pbcore._kernel.stages.results import SetAside
 from pbcore._kernel.stages.stage import Stage
-from pbcore._kernel.stages.task import Path
 
 _SLIGHT = 1e-3
 """An input that cancels may leave this part of u, as gravity does through a head."""

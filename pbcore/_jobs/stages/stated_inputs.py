@@ -34,7 +34,7 @@ def of_declaration(key: str, quantity: Quantity) -> Iterator[StatedValue]:
         error = next(error for error in quantity.errors if error.source.input == table)
         rows = np.transpose([readings, corrections, error.at(readings + corrections)]).tolist()
         words = identity(repr(quantity.corrections.curve))
-        yield StatedValue(table, unit=quantity.si_unit, words=words, rows=tuple(map(tuple, rows)))
+        yield StatedValue(table, unit=quantity.unit, words=words, rows=tuple(map(tuple, rows)))
 
 
 def of_weights(weights: WeightSet) -> Iterator[StatedValue]:
@@ -92,10 +92,10 @@ def _of_set(weights: WeightSet, pieces: Collection[str]) -> Iterator[tuple[str, 
 
 def _result(quantity: Quantity, names: Mapping[str, str]) -> StatedValue:
     """It goes by the name that a reference gives it, such as "stages.first.area"."""
-    origin, _, path = quantity.link.partition("/")
+    origin = quantity.link.stage
     if origin not in names:  # A script passed it.
         return StatedValue.of(quantity.place.key, attrs.evolve(quantity, errors=()))
     stage = f"stages.{names[origin]}."
     own = tuple(error for error in quantity.errors if error.source.input.startswith(stage))
-    key = stage + path.removeprefix("results//0/").replace("//", "/").replace("/", ".")
+    key = stage + quantity.link.key
     return StatedValue.of(key, attrs.evolve(quantity, errors=own))

@@ -6,11 +6,12 @@ import attrs
 
 from pbcore._balances.devices import Device
 from pbcore._kernel.codes import OTHER_CONDITIONS
+from pbcore._kernel.quantities.links import Link
 from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.stages.handing_over import AtHand
 from pbcore._kernel.stages.handover import Handover
 from pbcore._kernel.stages.stage import Stage
-from pbcore._kernel.stages.task import Task, link_name
+from pbcore._kernel.stages.task import Task
 from pbcore._kernel.units.parsing import usual_unit
 
 
@@ -20,7 +21,7 @@ def with_improved(
     """`calibrated_by` gives the instrument of an earlier stage, by its identity."""
     stage, device = task.stage, handover.device
     better = {link: handover.results[name] for link, name in task.supersedes.items()}
-    origins = dict.fromkeys(link.partition("/")[0] for link in better)
+    origins = dict.fromkeys(Link.read(link, "").stage for link in better)
     earlier = [own for own in map(calibrated_by, origins) if own]
     improved = {
         name: AtHand(_improved(own, better, stage))
@@ -57,7 +58,7 @@ def _improved(device: Device, better: Mapping[str, Quantity], stage: Stage) -> D
 
 def _tare_link(device: Device) -> str:
     """The Δp method reports the tare as a pressure, and gives the balance a mass."""
-    return link_name(device.calibration, ("results", "", 0, "tare"))
+    return Link.to(device.calibration, ("results", "", 0, "tare"))
 
 
 def _with_tare(

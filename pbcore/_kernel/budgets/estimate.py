@@ -20,6 +20,7 @@ from pbcore._kernel.numbers import uncertain
 from pbcore._kernel.quantities import traceability
 from pbcore._kernel.quantities.holds_for import ANY, HoldsFor
 from pbcore._kernel.quantities.ledger import Ledger
+from pbcore._kernel.quantities.links import NO_LINK, Link
 from pbcore._kernel.quantities.papers import Standard
 from pbcore._kernel.quantities.sources import Usage
 from pbcore._kernel.quantities.variables import VARIABLES
@@ -55,7 +56,7 @@ class Estimate(Displayed):
     floor: str = attrs.field(default="CMC", repr=False)
     """What outputs call `cmc`, which a task may raise to a least U of its own."""
     holds_for: HoldsFor = attrs.field(default=ANY, repr=False)
-    link: str = attrs.field(default="", repr=False)
+    link: Link = attrs.field(default=NO_LINK, repr=False)
     """Which output of which stage it is; empty if a script worked it out."""
     stages: tuple[str, ...] = attrs.field(default=(), repr=False)
     """The identities of the stages that it comes from. Its ledger has the chain behind them."""

@@ -37,7 +37,7 @@ def linearised(modelled: Modelled, ledger: Ledger) -> Quantity:
     for key, quantity in inputs.items():
         for error in quantity.errors:
             source, u = error.source, error.at(quantity.value)
-            own = Usage(quantity.value or 0.0, u, quantity.si_unit, quantity.unit.text)
+            own = Usage(quantity.value or 0.0, u, quantity.unit, quantity.written_unit.text)
             usage = ledger.usages[source.group] if quantity.link else error.usage or own
             earlier = errors[source.id].absolute if source.id in errors else 0.0
             errors[source.id] = Component(

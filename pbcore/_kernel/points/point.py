@@ -168,7 +168,9 @@ class Point:
                 source = self.on_this_occasion(source)
             parts.append((source, u))
             if arithmetic.keeps_usages and not quantity.link:
-                usage = Usage(nominal(value), abs(u), quantity.si_unit, quantity.unit.text, label)
+                usage = Usage(
+                    nominal(value), abs(u), quantity.unit, quantity.written_unit.text, label
+                )
                 self.note(source.group, error.usage or usage)
         return arithmetic.combine(value, parts) if parts else value
 

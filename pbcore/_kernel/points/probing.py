@@ -37,8 +37,8 @@ class Probing(Arithmetic):
             readings, corrections = self._rows(quantity.corrections)
             correction = float(np.interp(at, readings + corrections, corrections))
             probe = Probe(
-                errors[0].source.input, correction, quantity.si_unit, *shared, at - correction
+                errors[0].source.input, correction, quantity.unit, *shared, at - correction
             )
         else:
-            probe = Probe(piece, at, quantity.si_unit, *shared)
+            probe = Probe(piece, at, quantity.unit, *shared)
         return value + Gradient(0.0, {str(self.probes.setdefault(probe, len(self.probes))): 1.0})

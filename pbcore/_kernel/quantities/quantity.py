@@ -1,19 +1,21 @@
 """A checked quantity: its value in SI units, and the sources of its error."""
 
+import math
+
 import attrs
 import numpy as np
 
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.quantities.holds_for import ANY, HoldsFor
+from pbcore._kernel.quantities.identities import identity
+from pbcore._kernel.quantities.influence_quantity import InfluenceQuantity, read_influence
+from pbcore._kernel.quantities.links import NO_LINK, Link
 from pbcore._kernel.quantities.papers import Standard
 from pbcore._kernel.quantities.piecewise import Piecewise
 from pbcore._kernel.quantities.sources import Source, Usage
-from pbcore._kernel.units.parsing import si_name
+from pbcore._kernel.units.parsing import parse_unit, si_name
 from pbcore._kernel.units.vocabulary import Unit
-
-GIVEN = "given:"
-"""Begins the link of a number that a script worked out."""
 
 
 @attrs.frozen
@@ -63,8 +65,9 @@ class Corrections:
 
 @attrs.frozen
 class Quantity:
-    """A quantity as declared, or the result of a stage. Its `value` may be left to a column.
+    """The kernel's own `InfluenceQuantity`: as declared, or the result of a stage.
 
+    Its `value` and `u` are in the SI `unit`, and the value may be left to a column.
     A result has a `link` to the stage that made it, and its errors are its first-order dependence
     on the original inputs. A term's `fraction` is the part of its value that goes with pressure.
     `displaced` names the stated uncertainties that it stands in place of. `sensors` are the named
@@ -73,10 +76,10 @@ class Quantity:
     """
 
     value: float | None
-    unit: Unit
+    written_unit: Unit
     errors: tuple[Component, ...] = ()
     place: Place = attrs.Factory(Place)
-    link: str = ""
+    link: Link = NO_LINK
     fraction: float = 0.0
     displaced: tuple[str, ...] = ()
     holds_for: HoldsFor = ANY
@@ -84,10 +87,20 @@ class Quantity:
     corrections: Corrections | None = None
     rests_on: tuple[str, ...] = attrs.field(default=(), eq=False)
 
+    @classmethod
+    def of(cls, influence: InfluenceQuantity) -> "Quantity":
+        """Any other class's is one error. It is read anew each time, as a database may change."""
+        if isinstance(influence, Quantity):
+            return influence
+        value, u, source = read_influence(influence)
+        unit = parse_unit(influence.unit or "1")
+        errors = (Component(source, u * unit.factor),) if u else ()
+        return cls(value * unit.factor + unit.offset, unit, errors, Place(key=source.input))
+
     @property
     def stages(self) -> tuple[str, ...]:
         """The identities of the stages that it comes from."""
-        return (self.link.partition("/")[0], *self.rests_on) if self.link else self.rests_on
+        return (self.link.stage, *self.rests_on) if self.link else self.rests_on
 
     @property
     def stated(self) -> tuple[str, ...]:
@@ -99,5 +112,18 @@ class Quantity:
         return attrs.evolve(self, displaced=(*self.displaced, *other.stated))
 
     @property
-    def si_unit(self) -> str:
-        return si_name(self.unit.dimension)
+    def input(self) -> str:
+        return self.place.key
+
+    @property
+    def identity(self) -> str:
+        return identity(self.value, sorted(error.source.id for error in self.errors))
+
+    @property
+    def unit(self) -> str:
+        return si_name(self.written_unit.dimension)
+
+    @property
+    def u(self) -> float:
+        """Without the correlations that a job may state between its errors."""
+        return math.hypot(*(error.at(self.value or 0.0) for error in self.errors))

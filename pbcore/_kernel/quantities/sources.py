@@ -40,13 +40,12 @@ class Source:
     per_point: bool = False
     per_occasion: bool | None = None
     rounding: bool = False
-
-    @property
-    def is_of_one_point(self) -> bool:
-        return "@" in self.id
+    is_of_one_point: bool = False
 
     def at(self, point: str) -> "Source":
-        return attrs.evolve(self, id=f"{self.id}@{point}", ensemble=self.id, per_point=False)
+        return attrs.evolve(
+            self, id=f"{self.id}@{point}", ensemble=self.id, per_point=False, is_of_one_point=True
+        )
 
     def renamed(self, names: Mapping[str, str]) -> "Source":
         own, group, ensemble = (renamed(n, names) for n in (self.id, self.group, self.ensemble))

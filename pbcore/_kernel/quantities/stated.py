@@ -72,5 +72,5 @@ class StatedValue:
         errors = tuple(
             StatedError.of(error, None if varies else quantity.value) for error in stated
         )
-        origin = quantity.link.partition("/")[0]
-        return cls(key, quantity.value, quantity.si_unit, errors, varies, quantity.fraction, origin)
+        origin = quantity.link.stage
+        return cls(key, quantity.value, quantity.unit, errors, varies, quantity.fraction, origin)

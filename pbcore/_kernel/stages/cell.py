@@ -4,6 +4,7 @@ import attrs
 
 from pbcore._kernel.quantities.holds_for import ANY, HoldsFor
 from pbcore._kernel.quantities.quantity import Quantity
+from pbcore._kernel.quantities.traceability import Links
 
 
 @attrs.frozen
@@ -25,18 +26,16 @@ class Cell:
     conditions: HoldsFor = ANY
 
     @classmethod
-    def of(cls, quantity: Quantity) -> "Cell":
-        is_relative = not quantity.link and any(error.relative for error in quantity.errors)
-        cell = cls(
-            quantity.si_unit,
-            quantity.unit.text,
-            quantity.link,
-            holds_for=quantity.holds_for.reference,
-            is_relative=is_relative,
-            conditions=quantity.holds_for,
+    def of(cls, quantity: Quantity, chain: Links | None = None) -> "Cell":
+        link, conditions = quantity.link, quantity.holds_for
+        origin = (chain or {}).get(link.stage)
+        return cls(
+            quantity.unit,
+            quantity.written_unit.text,
+            link,
+            stage=origin.name if origin else "",
+            record=link.record,
+            holds_for=conditions.reference,
+            is_relative=not link and any(error.relative for error in quantity.errors),
+            conditions=conditions,
         )
-        if not (quantity.link and quantity.place.key.startswith("stages.")):
-            return cell
-        stage, _, recorded = quantity.place.key.removeprefix("stages.").partition(".")
-        record = quantity.place.file if recorded else ""
-        return attrs.evolve(cell, stage=stage, record=record)

@@ -21,10 +21,11 @@ from pbcore._kernel.points.feeds import Reading, quantities_of
 from pbcore._kernel.points.point import Index, Numbers
 from pbcore._kernel.quantities.holds_for import ANY, HoldsFor
 from pbcore._kernel.quantities.ledger import Ledger
+from pbcore._kernel.quantities.links import Link, Path
 from pbcore._kernel.quantities.sources import Usage
 from pbcore._kernel.stages import mixing
 from pbcore._kernel.stages.stage import Stage
-from pbcore._kernel.stages.task import Outputs, Path, Task, link_name, outputs_by_path
+from pbcore._kernel.stages.task import Outputs, Task, outputs_by_path
 
 LONG_TABLE = 200
 FELT = 1e-6
@@ -112,7 +113,7 @@ def _with_budgets(
             usages,
             settings,
             holds_for=_in_row(holds_for(name, unit), path, found),
-            link=link_name(stage.identity, path),
+            link=Link.to(stage.identity, path),
             stages=(stage.identity,),
         )
     return Evaluated(task, estimates, {}, outputs.rows)
@@ -165,7 +166,7 @@ class _Budgets:
                 self._latest.clear()
             evaluated = _with_budgets(self._task, [index], self._ledger, self._settings)
             self._latest[index] = evaluated.estimates
-        link = link_name(self._task.stage.identity, ("points", "", index, name))
+        link = Link.to(self._task.stage.identity, ("points", "", index, name))
         return attrs.evolve(self._latest[index]["points", "", 0, name], link=link)
 
 
@@ -208,7 +209,7 @@ def conditions_of(task: Task, name: str, unit: str) -> HoldsFor:
         if name in task.holds_for:  # The task knows which results went into it.
             return stated
         inputs = (q for feed in stage.feeds.values() for q in quantities_of(feed))
-        return HoldsFor.derived((q.holds_for for q in inputs if q.si_unit == unit), unit)
+        return HoldsFor.derived((q.holds_for for q in inputs if q.unit == unit), unit)
     found = task.calibration.inputs if task.calibration else {}
     for side in sorted(stage.sides.values(), key=lambda side: not side.role.under_test):
         if (shown := side.holds_for(name, unit, stage.unheard, found)) != ANY:

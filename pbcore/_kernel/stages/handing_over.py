@@ -10,12 +10,13 @@ from pbcore._kernel.instruments.declarations import Input, Option
 from pbcore._kernel.instruments.device import BaseDevice, instrument_keys, item_key
 from pbcore._kernel.instruments.side import BaseSide
 from pbcore._kernel.mistakes import Place
+from pbcore._kernel.quantities.links import Link, Path
 from pbcore._kernel.quantities.papers import Papers, after_calibration
 from pbcore._kernel.quantities.quantity import Component, Quantity
 from pbcore._kernel.stages.first_order import Evaluated
 from pbcore._kernel.stages.handover import Handover
 from pbcore._kernel.stages.stage import Stage
-from pbcore._kernel.stages.task import Calibration, NewInstrument, Path, link_name
+from pbcore._kernel.stages.task import Calibration, NewInstrument
 from pbcore._kernel.units.parsing import usual_unit
 
 
@@ -35,7 +36,7 @@ class _Outputs:
     columns: Mapping[str, Estimates]
 
     def quantity(self, path: Path, estimate: Estimate) -> Quantity:
-        link = link_name(self.stage, path)
+        link = Link.to(self.stage, path)
         return attrs.evolve(quantity_of(estimate), place=self.place, link=link)
 
     def named(self, name: str) -> Quantity:

@@ -11,7 +11,8 @@ import numpy as np
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.points.arithmetic import PLAIN, Arithmetic, Parts
-from pbcore._kernel.stages.task import Path, Task, outputs_by_path
+from pbcore._kernel.quantities.links import Path
+from pbcore._kernel.stages.task import Task, outputs_by_path
 
 _MIXES = (
     "a model of this stage mixes its {}, as np.mean, np.sum or np.max of a list would; write it "

@@ -19,9 +19,10 @@ from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import InputError, Problem
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.quantities.ledger import Ledger
+from pbcore._kernel.quantities.links import Link, Path
 from pbcore._kernel.stages import mixing
 from pbcore._kernel.stages.first_order import Evaluated
-from pbcore._kernel.stages.task import Path, Task, link_name, outputs_by_path
+from pbcore._kernel.stages.task import Task, outputs_by_path
 
 _LARGEST_BLOCK = 131_072
 _PILOT = 16_384
@@ -157,5 +158,5 @@ def _trials_of(task: Task, arithmetic: Samples) -> Iterator[tuple[Path, Number]]
     outputs = task.evaluate(numbers)
     numbers.release()
     for path, number in outputs_by_path(outputs):
-        arithmetic.hand_on(link_name(task.stage.identity, path), number)
+        arithmetic.hand_on(Link.to(task.stage.identity, path), number)
         yield path, number

@@ -94,7 +94,7 @@ class Stage(Generic[SideT]):
         if isinstance(feed, Modelled):
             return feed.model.unit, usual_unit(feed.model.unit).text
         return (
-            (feed.quantity.si_unit, feed.quantity.unit.text)
+            (feed.quantity.unit, feed.quantity.written_unit.text)
             if isinstance(feed, Reading)
             else ("1", "")
         )
@@ -105,7 +105,7 @@ class Stage(Generic[SideT]):
         if not isinstance(feed, Reading):
             return [Cell(*self.units(key)) for _ in self.rows]
         quantities = (feed.cells.get(index, feed.quantity) for index in range(len(self.rows)))
-        return [Cell.of(quantity) for quantity in quantities]
+        return [Cell.of(quantity, self.context.ledger.chain) for quantity in quantities]
 
     def covariance(self, function: Callable[[Point], Number]) -> np.ndarray:
         """The covariance matrix of `function` at the points, with all that they share."""

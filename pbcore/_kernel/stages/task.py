@@ -11,6 +11,7 @@ from pbcore._kernel.instruments.side import SideT
 from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.points.point import Numbers
 from pbcore._kernel.quantities.holds_for import HoldsFor
+from pbcore._kernel.quantities.links import Path
 from pbcore._kernel.stages.stage import Stage
 
 if TYPE_CHECKING:
@@ -59,15 +60,6 @@ class Calibration:
     terms: Sequence[str] = ()
     pieces: Mapping[str, str] = attrs.field(factory=dict, kw_only=True)
     renews_papers: bool = attrs.field(default=True, kw_only=True)
-
-
-Path = tuple[str, str, int, str]
-"""Where an output stands: its section, the table's name, the row and its own name."""
-
-
-def link_name(stage: str, path: Path) -> str:
-    """It names one output of one stage, in every job."""
-    return "/".join([stage, *map(str, path)])
 
 
 def outputs_by_path(outputs: Outputs) -> Iterator[tuple[Path, Number]]:

@@ -191,7 +191,7 @@ def _read_inputs(
         elif isinstance(declaration, Input) and key in found:
             with lab.findings.at(found[key].place):
                 quantities[key] = lab.quantities.read_whole(found[key], declaration, use)
-                plausibility.check_sense(quantities[key].unit, mode, declaration.absolute)
+                plausibility.check_sense(quantities[key].written_unit, mode, declaration.absolute)
     return quantities
 
 

@@ -59,7 +59,7 @@ def check_amount(raw: Any, weights: WeightSet, key: str, heading: str, unit: Uni
     number = text.replace(",", ".")
     by_form = {numeric_form(name): piece.mass for name, piece in weights.pieces.items()}
     if mass := by_form.get(numeric_form(number)):
-        if not mass.value or mass.unit.dimension != unit.dimension:
+        if not mass.value or mass.written_unit.dimension != unit.dimension:
             return
         if math.isclose(mass.value, float(number) * unit.factor, rel_tol=_NOMINAL):
             return

@@ -1,27 +1,24 @@
 """A script's number that brings its own errors: an estimate, or a lab's own influence quantity."""
 
-import math
 from collections.abc import Mapping
-from typing import Any, SupportsFloat
+from typing import Any
 
 import attrs
 
 from pbcore._jobs.reading.inputs import plausibility
 from pbcore._jobs.reading.inputs.references import is_reference
-from pbcore._jobs.reading.inputs.spreads import read_number, states_uncertainty
+from pbcore._jobs.reading.inputs.spreads import states_uncertainty
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.settings import Settings
 from pbcore._kernel.instruments.declarations import Input
-from pbcore._kernel.mistakes import Place, UnfitError, quoted
+from pbcore._kernel.mistakes import Place, UnfitError
 from pbcore._kernel.quantities.identities import identity
 from pbcore._kernel.quantities.influence_quantity import InfluenceQuantity
 from pbcore._kernel.quantities.ledger import Ledger
-from pbcore._kernel.quantities.quantity import GIVEN, Component, Quantity
-from pbcore._kernel.quantities.sources import HALF_WIDTHS, Source, Usage
-from pbcore._kernel.units.parsing import parse_unit, si_name
-
-_BLANKS = ("", "None", "nan", "NaN", "<NA>", "NaT")
-"""How an empty field of a database prints. All that had it would be one error."""
+from pbcore._kernel.quantities.links import Link
+from pbcore._kernel.quantities.quantity import Component, Quantity
+from pbcore._kernel.quantities.sources import Usage
+from pbcore._kernel.units.parsing import parse_unit
 
 
 @attrs.frozen
@@ -61,8 +58,8 @@ class Given:
         quantity = Quantity(value, unit, components, place, holds_for=estimate.holds_for)
         stages = ledger.adopt_stages(estimate.stages, estimate.ledger)
         if not (estimate.link and stages[0] in ledger.chain):
-            return attrs.evolve(quantity, link=f"{GIVEN}{self.identity}", rests_on=stages)
-        link = f"{stages[0]}/{estimate.link.partition('/')[2]}"
+            return attrs.evolve(quantity, link=Link.given(self.identity), rests_on=stages)
+        link = Link.to(stages[0], estimate.link.path)
         origin = Place(key=f"stages.{ledger.chain[stages[0]].name}")
         return attrs.evolve(quantity, link=link, place=origin)
 
@@ -75,43 +72,12 @@ def is_uncertain_entry(raw: Any) -> bool:
 
 
 def estimate_of_influence(influence: InfluenceQuantity) -> Estimate:
-    """It is read anew at each run, so a lab's class may look it up in a database."""
-    name, value, u = str(influence.input), _plain(influence.value), _plain(influence.u)
-    if not math.isfinite(value + u) or u < 0:
-        raise UnfitError(
-            f"{name} has the value {influence.value!r} and u = {influence.u!r}; two finite numbers "
-            "are needed, with u = 0 for an exact value"
-        )
-    if str(influence.identity).strip() in _BLANKS:
-        raise UnfitError(
-            f"{name} has no identity; give it one that no other error has, such as its name with "
-            "the number of its certificate"
-        )
-    unit = parse_unit(influence.unit or "1")
-    own = identity("influence", str(influence.identity))
-    source = Source(own, own, name, **_shape(influence))
-    in_si = value * unit.factor + unit.offset
-    usage = Usage(in_si, u * unit.factor, si_name(unit.dimension), unit.text)
-    dependence = {own: u} if u else {}
-    ledger = Ledger({own: source}, {own: usage})
-    return Estimate.of(value, unit.text, dependence, ledger, {}, Settings())
-
-
-def _plain(number: Any) -> float:
-    """A database may give a Decimal, or nothing."""
-    return float(number) if isinstance(number, SupportsFloat) else math.nan
-
-
-def _shape(influence: InfluenceQuantity) -> dict[str, Any]:
-    distribution = getattr(influence, "distribution", None) or "normal"
-    if distribution not in ("normal", *HALF_WIDTHS):
-        raise UnfitError(
-            f"{influence.input} has the distribution {quoted(distribution)}; choose from normal, "
-            f"{', '.join(HALF_WIDTHS)}"
-        )
-    dof = getattr(influence, "dof", None) or math.inf
-    return {
-        "distribution": distribution,
-        "type": "A" if getattr(influence, "type", None) == "A" else "B",
-        "dof": dof if dof == math.inf else read_number(dof, "dof", 1, math.inf),
-    }
+    quantity = Quantity.of(influence)
+    value, unit = quantity.value or 0.0, quantity.written_unit
+    sources = {error.source.id: error.source for error in quantity.errors}
+    ledger = Ledger(
+        sources, dict.fromkeys(sources, Usage(value, quantity.u, quantity.unit, unit.text))
+    )
+    written = float(influence.value or 0.0)
+    dependence = dict.fromkeys(sources, float(influence.u or 0.0))
+    return Estimate.of(written, unit.text, dependence, ledger, {}, Settings())

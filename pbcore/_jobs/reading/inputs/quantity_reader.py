@@ -28,6 +28,7 @@ from pbcore._kernel.points.feeds import Constant, Missing, Reading
 from pbcore._kernel.points.point import Feed
 from pbcore._kernel.points.values import Values
 from pbcore._kernel.quantities.ledger import Ledger
+from pbcore._kernel.quantities.links import NO_LINK
 from pbcore._kernel.quantities.papers import Papers, Standard
 from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.quantities.sources import Source
@@ -222,7 +223,9 @@ class QuantityReader:
 
     def _result(self, entry: Entry, declaration: Input) -> Quantity:
         quantity = self.shelf.result(entry.raw.strip())
-        plausibility.check_kind(entry.raw, quantity.unit, attrs.evolve(TERM, unit=declaration.unit))
+        plausibility.check_kind(
+            entry.raw, quantity.written_unit, attrs.evolve(TERM, unit=declaration.unit)
+        )
         if not quantity.link and declaration is not TERM:
             raise UnfitError(f"{quoted(entry.raw)} is a term; use it under terms")
         _check_plausible(quantity, declaration)
@@ -231,15 +234,13 @@ class QuantityReader:
     def _unless_exact(self, quantity: Quantity, declaration: Input) -> Quantity:
         """A setting takes only the value of a result."""
         if declaration.exact:
-            return attrs.evolve(quantity, errors=(), link="", rests_on=quantity.stages).in_place_of(
-                quantity
-            )
+            return attrs.evolve(
+                quantity, errors=(), link=NO_LINK, rests_on=quantity.stages
+            ).in_place_of(quantity)
         return quantity
 
 
 def _check_plausible(quantity: Quantity, declaration: Input) -> None:
     value = quantity.value or 0.0
     if plausibility.is_implausible(value, declaration):
-        raise UnfitError(
-            plausibility.implausibility(value, parse_unit(quantity.si_unit), declaration)
-        )
+        raise UnfitError(plausibility.implausibility(value, parse_unit(quantity.unit), declaration))

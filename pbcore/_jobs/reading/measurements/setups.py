@@ -70,7 +70,7 @@ class StageSetup:
         if isinstance(feed, Modelled):
             return feed.model.unit
         is_read = isinstance(feed, Reading) and feed.values is not None
-        return quantities_of(feed)[0].si_unit if is_read else ""
+        return quantities_of(feed)[0].unit if is_read else ""
 
     def part(self, role: str) -> "StageSetup":
         return self._parts[role]

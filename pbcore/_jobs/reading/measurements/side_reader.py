@@ -182,7 +182,7 @@ def _check_barometer(barometer: Feed, readings: StageEntries) -> None:
 
 
 def _check_marks(weights: WeightSet, mode: str, findings: Findings) -> None:
-    units = [piece.mass.unit for piece in weights.pieces.values()]
+    units = [piece.mass.written_unit for piece in weights.pieces.values()]
     with findings.at(weights.place):
         for unit in units:
             plausibility.check_sense(unit, mode)

@@ -118,7 +118,7 @@ class StageEntries:
             stated = Quantity(None, usual_unit(declaration.unit or "1"), place=self.place(key))
         if stated.value is not None:
             with findings.all_or_nothing(), findings.at(entry.place if entry else stated.place):
-                plausibility.check_sense(stated.unit, mode, declaration.absolute)
+                plausibility.check_sense(stated.written_unit, mode, declaration.absolute)
         if column is None:
             return self._steady(key, stated, declaration)
         if len({unit.dimension for unit in column.units}) > 1 and key in self.found:
@@ -136,7 +136,7 @@ class StageEntries:
         if stated.corrections and any(cell.corrections for cell in column.cells.values()):
             raise UnfitError("a point names a sensor too, and would be corrected twice; keep one")
         return Reading(
-            attrs.evolve(stated, unit=(column.units or [stated.unit])[0]),
+            attrs.evolve(stated, written_unit=(column.units or [stated.written_unit])[0]),
             corrected(stated, values, self.place(key), self.lab.findings),
             key,
             column.cells,
@@ -169,7 +169,7 @@ class StageEntries:
             of_job = reader.read(default.entry, declaration, use)
             if of_job.link:  # A stage's result is no uncertainty for another value.
                 return own.in_place_of(of_job)
-            return attrs.evolve(of_job, value=own.value, unit=own.unit)
+            return attrs.evolve(of_job, value=own.value, written_unit=own.written_unit)
         of_job = reader.read_undeclared(default.entry, declaration, use)
         if of_job.corrections and not (own.sensors or own.link):
             self.lab.findings.warn(
@@ -179,7 +179,7 @@ class StageEntries:
                 NOT_CORRECTED,
             )
         if own.value is None and of_job.value is not None:
-            own = attrs.evolve(own, value=of_job.value, unit=of_job.unit)
+            own = attrs.evolve(own, value=of_job.value, written_unit=of_job.written_unit)
         return own.in_place_of(of_job)
 
     def _steady(self, key: str, stated: Quantity, declaration: Input) -> Feed:

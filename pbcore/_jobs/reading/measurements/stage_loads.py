@@ -112,5 +112,5 @@ def _total_loads(
             'and density are not used; to use them, name the weights under "load"',
             NOT_CORRECTED,
         )
-    with_pieces, loads, choice = with_totals(weights, masses, total.quantity.unit)
+    with_pieces, loads, choice = with_totals(weights, masses, total.quantity.written_unit)
     return LoadFeed(with_pieces, loads, choice, {}, total), masses == 0

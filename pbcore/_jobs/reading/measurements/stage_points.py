@@ -65,7 +65,7 @@ def sweep_points(key: str, entry: Entry, declaration: Input, lab: Lab) -> Entry:
             math.copysign(n * stride, span) for n in range(math.ceil(abs(span) / stride - 1e-9))
         ]
         values = [
-            f"{(start + offset) / first.unit.factor:.15e} {first.unit.text}"
+            f"{(start + offset) / first.written_unit.factor:.15e} {first.written_unit.text}"
             for offset in [*offsets, span]
         ]
     return attrs.evolve(entry, raw=[{key: value} for value in values])
@@ -104,9 +104,9 @@ class _InlinePoints:
                 with findings.at(point[key].place):
                     use = use_in_point(self._entry, index, key, salt)
                     quantity = self._lab.quantities.read_whole(point[key], declaration, use)
-                    declaration = declaration.once_given(quantity.si_unit)
+                    declaration = declaration.once_given(quantity.unit)
                     values[index] = quantity.value
-                    units.append(quantity.unit)
+                    units.append(quantity.written_unit)
                     if quantity.errors or declaration.mixed:
                         cells[index] = quantity
         return PointColumn(values, units, cells)
