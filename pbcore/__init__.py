@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     )
     from pbcore._kernel.stages.verdict import Verdict
 else:
+    __dir__ = _on_need.lister(__name__)
     __getattr__ = _on_need.getter(
         __name__,
         "pbcore._kernel.budgets.budget",
@@ -65,7 +66,6 @@ else:
         "pbcore._api.full_registry",
         "pbcore._api.job",
         "pbcore._api.lone_quantity",
-        "pbcore._api.files",
         "pbcore._api.objects",
         "pbcore._api.propagation",
         "pbcore._api.script_warnings",
@@ -112,7 +112,3 @@ __all__ = [
     "write_csv",
     "write_report",
 ]
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})

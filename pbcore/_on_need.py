@@ -21,3 +21,8 @@ def getter(public: str, *private: str) -> Callable[[str], Any]:
         raise AttributeError(f"module {public!r} has no attribute {name!r}")
 
     return get
+
+
+def lister(public: str) -> Callable[[], list[str]]:
+    """The `__dir__` of such a module, for `help` and for an editor's completion."""
+    return lambda: sorted({*vars(sys.modules[public]), *sys.modules[public].__all__})

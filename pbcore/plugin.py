@@ -57,6 +57,7 @@ if TYPE_CHECKING:
     Task = _Task[Side]
 else:
     Stage, Task = _Stage, _Task
+    __dir__ = _on_need.lister(__name__)
     __getattr__ = _on_need.getter(
         __name__, "pbcore._jobs.reading.inputs.specifications", "pbcore._jobs.forms.forms"
     )

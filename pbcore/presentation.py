@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from pbcore._outputs.layout.input_names import input_name
     from pbcore._outputs.layout.monte_carlo_grid import monte_carlo_blocks
 else:
+    __dir__ = _on_need.lister(__name__)
     __getattr__ = _on_need.getter(
         __name__,
         "pbcore._outputs.layout.blocks",

@@ -31,7 +31,7 @@ _FORCES = {"extra_force": "+ F", "tare_mass": "+ Ft"}
 _BRACKETS = str.maketrans("()[]/²", " " * 6)
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class EquationTerms:
     """What a kind of balance adds to the equation, by the key that brings each term into use.
 

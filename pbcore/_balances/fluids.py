@@ -15,7 +15,7 @@ from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.points.values import Values
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Fluid:
     """A named pressure medium. `density(absolute pressure, temperature)` is a model function."""
 

@@ -9,7 +9,7 @@ from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.points.values import Values
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Loading:
     """A piston in equilibrium: force + tare · A = pressure · A · thermal, with A its area.
 

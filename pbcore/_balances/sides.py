@@ -21,7 +21,7 @@ from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.units.parsing import parse_unit
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Side(BaseSide):
     """An instrument together with the readings that a stage gives it."""
 

@@ -56,6 +56,11 @@ class Findings:
     failures: int = 0
     _subject: Subject = WHOLE_JOB
 
+    @property
+    def warnings(self) -> dict[str, None]:
+        """The message of each finding."""
+        return dict.fromkeys(finding.message for finding in self.noted)
+
     def refuse(self, place: Place, message: str, code: str = "") -> None:
         self.failures += 1
         self.problems[Problem(place, message, code)] = None

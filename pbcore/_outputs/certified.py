@@ -31,7 +31,7 @@ _MOST_LISTED = 40
 _SAME_STEP = 1e-3
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Certified:
     """`stages` are the certified `stage` and the same item in its other state, as found first.
 

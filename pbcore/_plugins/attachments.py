@@ -18,7 +18,7 @@ WITHHELD = "withheld."
 _MARKS = {b"%PDF-": "reports", b"<": "dcc"}
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class RecordReader:
     """`record(content)` gives the record inside a file whose name has this `ending`.
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import argparse
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Printed:
     """A figure in a publication, and how to get ours, in SI units, from the example's result.
 
@@ -29,7 +29,7 @@ class Printed:
     reason: str = attrs.field(default="", kw_only=True)
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Example:
     """A job file, and the `files` beside it that it reads. `figures` make it a case to verify."""
 
@@ -44,7 +44,7 @@ class Example:
         return self.job.stem
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Format:
     """`render(result, template)` gives the content of a file whose name has this `ending`."""
 
@@ -57,7 +57,7 @@ class Format:
         return self.ending
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Command:
     """`pbcore NAME`. `arguments` adds to its parser, and `run` gives the exit status.
 

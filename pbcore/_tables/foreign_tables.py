@@ -17,7 +17,7 @@ def _taking_a_code(warn: Callable[..., None]) -> Callable[..., None]:
     return warn
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class TableRequest:
     """A file that a job names as a table. `key` names it there, as "weights.steel.pieces" does.
 
@@ -37,7 +37,7 @@ class TableRequest:
     )
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class TableReader:
     """`rows(request)` gives the rows of a file whose name has this `ending`, headings first.
 

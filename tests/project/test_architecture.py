@@ -1,4 +1,4 @@
-"""The rules of the manual's page on architecture, and the promise on public names."""
+"""The rules of the manual's page on architecture."""
 
 import ast
 import collections
@@ -11,16 +11,9 @@ import tomllib
 import pytest
 from helpers import ROOT
 from simulation import REGISTRY
+from surface import PUBLIC
 
 PLUGINS = sorted((ROOT / "plugins").iterdir())
-PUBLIC = (
-    "pbcore",
-    "pbcore.maths",
-    "pbcore.physics",
-    "pbcore.plugin",
-    "pbcore.presentation",
-    "pbcore.testing",
-)
 LAYERS = ("_kernel", "_balances", "_tables", "_plugins", "_jobs", "_outputs", "_api", "_commands")
 PACKAGES = [ROOT / "pbcore", *(plugin / f"pbcore_{plugin.name}" for plugin in PLUGINS)]
 KERNEL_MAY_IMPORT = {"pbcore", "attrs", "numpy", "scipy", "typing_extensions", "uncertainties"}
@@ -138,21 +131,3 @@ def test_every_dependency_is_declared_and_used(project):
         - {package.name, "orjson", "pandas", "typing_extensions"}  # Two extras, and mypy's own.
     )
     assert used == {re.match(r"[\w-]+", line)[0].replace("-", "_") for line in declared}
-
-
-@pytest.mark.parametrize(
-    "released",
-    sorted((ROOT / "tests" / "released").glob("names-*.txt")),
-    ids=lambda file: file.stem,
-)
-def test_every_released_name_and_key_is_still_there(released):
-    names = {
-        f"{module}.{name}" for module in PUBLIC for name in importlib.import_module(module).__all__
-    }
-    for kind in ("commands", "fluids", "formats", "readers", "record_readers"):
-        names |= {f"{kind}:{item.name}" for item in REGISTRY.all(kind)}
-    for item in (*REGISTRY.all("instruments"), *REGISTRY.all("influences"), *REGISTRY.all("tasks")):
-        names |= {
-            f"{item.name}:{key.name}" for key in (*item.inputs, *getattr(item, "readings", ()))
-        }
-    assert set(released.read_text().split()) - names == set()

@@ -9,7 +9,7 @@ from pbcore._jobs.reading.measurements.plans import PlanPoint
 from pbcore._kernel.stages.results import Result
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, slots=False)
 class FormField:
     """A column of a stage's table. Its `kind` is "number", "load", "choice" or "text".
 
@@ -26,7 +26,7 @@ class FormField:
     may_be_blank: bool = False
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class FormRow:
     """`cells` are as the table writes them, and `values` as a job would, each with its unit.
 
@@ -50,7 +50,7 @@ class Notice:
     code: str = ""
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, slots=False)
 class Suggestion:
     """What to put on the balance whose load is the field `key`, or the `obstacle` to saying so.
 
@@ -80,7 +80,7 @@ class Particular:
     file: Path | None
 
 
-@attrs.frozen(kw_only=True, eq=False)
+@attrs.frozen(kw_only=True, eq=False, slots=False)
 class Form:
     """What `Job.form` gives. A table that is missing, empty or too short is no mistake to it.
 

@@ -19,7 +19,7 @@ from pbcore._kernel.stages.verdict import Verdict
 from pbcore._kernel.units.parsing import parse_unit
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class RecordedResult:
     """In the SI `unit`. `U` is as reported. `dependence` has each source's signed contribution."""
 
@@ -29,7 +29,7 @@ class RecordedResult:
     dependence: Mapping[str, float] = attrs.field(repr=False)
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class RecordedWork:
     """A stage. Its `results` go by paths such as "results.area" and "points.0.pressure",
     or for a cell that has a verdict "tables.pressures.0.difference".
@@ -74,7 +74,7 @@ class RecordedWork:
         return {path: moved.get(self._links.get(path, ""), 0.0) for path in self.results}
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Record:
     """`certificate` has the job's particulars, which format 1 lacks, as it does the verdicts.
 

@@ -33,7 +33,7 @@ class Budget(Protocol):
     def budget(self) -> Sequence["BudgetRow"]: ...
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class BudgetRow:
     """An `InfluenceQuantity` together with its effect on one result, in SI units.
 

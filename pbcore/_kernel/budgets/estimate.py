@@ -30,7 +30,7 @@ from pbcore._kernel.units.vocabulary import Dimension
 _LEAST_TEMPERATURE = 150.0
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Estimate(Displayed):
     """Implements `Budget`. `coverage` is the probability that `U` covers.
 

@@ -10,7 +10,7 @@ import numpy as np
 from pbcore._kernel.budgets.estimate import Estimate
 
 
-@attrs.frozen(eq=False, repr=False)
+@attrs.frozen(eq=False, repr=False, slots=False)
 class Estimates(Sequence[Estimate]):
     """A column of results. Its figures are at hand as arrays; an item has its budget too.
 

@@ -3,7 +3,7 @@
 import attrs
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class MonteCarlo:
     """A result by JCGM 101. `low` and `high` bound the probabilistically symmetric interval.
 

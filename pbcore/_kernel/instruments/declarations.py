@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import attrs
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Input:
     """A key that holds a quantity. The model gets it in the SI `unit`.
 
@@ -54,7 +54,7 @@ class Percentage(Input):
     """An input such as humidity, in whose uncertainty % means points, not a part of the value."""
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class CorrectionTable(Input):
     """An instrument's key that names a certificate's table of corrections for the reading `of`.
 
@@ -64,7 +64,7 @@ class CorrectionTable(Input):
     of: str = attrs.field(default="reading", kw_only=True)
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Option:
     """A key that holds a word, free text or a list."""
 
@@ -85,7 +85,7 @@ class Option:
     """It is newer than some records, so it enters an instrument's identity only where given."""
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Role:
     """An instrument that a task needs. Its keys stand under `name`, if that is not empty.
 

@@ -11,7 +11,7 @@ from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.points.values import Values
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Caution:
     """A warning for the points `where` a condition holds. A `fatal` one refuses the job.
 

@@ -21,7 +21,7 @@ from pbcore._kernel.quantities.quantity import Quantity
 _PRESSURES = ("pressure", "generated", "reference")
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class BaseSide:
     """An instrument together with the readings that a stage gives it."""
 
@@ -111,7 +111,7 @@ else:
     SideT = TypeVar("SideT", bound=BaseSide)
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Part:
     """An instrument inside another, at one point. The outer model reads it as `x.ROLE`."""
 

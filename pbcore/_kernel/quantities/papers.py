@@ -8,7 +8,7 @@ SECTIONS = {"instrument": "instruments", "weights": "weights", "sensor": "quanti
 """Each kind of standard, and the section of a job that declares it."""
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, slots=False)
 class Papers:
     """What names a standard and its certificate. That holds from `calibrated` through `due`."""
 
@@ -27,7 +27,7 @@ class Papers:
         return ""
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Standard:
     """An instrument, weight set or sensor: its `kind` is "instrument", "weights" or "sensor".
 

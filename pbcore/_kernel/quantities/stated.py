@@ -45,7 +45,7 @@ class Probe:
     reading: float | None = None
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class StatedValue:
     """What stands under a key, in the SI `unit`. One with no `errors` is exact.
 

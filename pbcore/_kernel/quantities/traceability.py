@@ -9,7 +9,7 @@ from pbcore._kernel.findings import Finding
 from pbcore._kernel.quantities.papers import Standard
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class ChainLink:
     """A stage in the traceability chain, of this job or of a record. `uses` holds others' `id`.
 

@@ -7,7 +7,7 @@ from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.quantities.traceability import Links
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Cell:
     """`unit` is its SI unit, and `shown` the one that it was written in.
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import attrs
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class CellsRead:
     """The cells that a job's `key` took from a table file.
 

@@ -9,7 +9,7 @@ import numpy as np
 from pbcore._kernel.budgets.display import Displayed, printing
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Column:
     """Estimates, plain numbers in the SI `unit` (NaN for none), or, with no unit, words.
 
@@ -28,7 +28,7 @@ class Column:
     small: bool = attrs.field(default=False, kw_only=True)
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Table(Displayed):
     """`table["name"]` is a column's values; `table[0]` is a row, as a dictionary."""
 
@@ -64,7 +64,7 @@ class Table(Displayed):
         return attrs.evolve(self, columns=(*self.columns, *columns))
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Curve:
     """Drawn as "points", "line", "limit" (dashed) or "band". `spread` is the half-width of the
     band, or of the points' error bars."""
@@ -76,7 +76,7 @@ class Curve:
     spread: np.ndarray | None = attrs.field(default=None, repr=False)
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Axis:
     """`ticks` has places on a horizontal axis and their names, to show in place of numbers."""
 
@@ -87,7 +87,7 @@ class Axis:
     ticks: Sequence[tuple[float, str]] = ()
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Plot:
     title: str
     x: Axis

@@ -20,7 +20,7 @@ from pbcore._kernel.stages.result_tables import Plot, Table
 from pbcore._kernel.stages.verdict import Verdict
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Statement:
     """u(p) ≤ constant + linear·|p| + quadratic·p², for |p| from `low` to `high`."""
 
@@ -85,7 +85,7 @@ class Ambient:
     shown: str
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class SetAside:
     """An input with a stated uncertainty that has no share in a stage's main results.
 
@@ -96,7 +96,7 @@ class SetAside:
     reason: str
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Conformity:
     """A stage's statement of conformity, in words.
 
@@ -110,7 +110,7 @@ class Conformity:
     rule: str
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Joined:
     """An input that several `files` declare alike, and that is taken as one."""
 
@@ -118,7 +118,7 @@ class Joined:
     files: tuple[str, ...]
 
 
-@attrs.frozen(kw_only=True, eq=False)
+@attrs.frozen(kw_only=True, eq=False, slots=False)
 class StageResult(Displayed):
     """`unit` is the pressure unit in which to show it. `figures` are plain numbers in SI units.
 
@@ -180,7 +180,7 @@ class StageResult(Displayed):
         return None
 
 
-@attrs.frozen(kw_only=True, eq=False)
+@attrs.frozen(kw_only=True, eq=False, slots=False)
 class Result(Displayed):
     """All that a job gave. `result["NAME"]` is a stage. `files` maps each file read to its SHA-256.
 

@@ -27,7 +27,7 @@ from pbcore._kernel.stages.task_sources import TaskSources
 from pbcore._kernel.units.parsing import parse_unit, usual_unit
 
 
-@attrs.define(eq=False)
+@attrs.define(eq=False, slots=False)
 class Stage(Generic[SideT]):
     """The instruments, options and readings of one stage.
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 Row = Mapping[str, Number]
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, slots=False)
 class Outputs:
     """The numbers that a task works out. Each of them gets a budget.
 
@@ -34,7 +34,7 @@ class Outputs:
     tables: Mapping[str, Sequence[Row]] = attrs.Factory(dict)
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class NewInstrument:
     """An instrument that the job does not declare, and that its calibration alone describes."""
 
@@ -44,7 +44,7 @@ class NewInstrument:
     serial: str = ""
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Calibration:
     """What a stage found out about the instrument in `role`, or about a new one.
 

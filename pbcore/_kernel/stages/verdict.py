@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import attrs
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Verdict:
     """The `word` that was given on a `result`, such as "points.3.error".
 

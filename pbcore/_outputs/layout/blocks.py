@@ -13,19 +13,19 @@ def printable(text: str) -> str:
     return _CONTROLS.sub("\ufffd", text.replace("\r\n", "\n"))
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Heading:
     text: str
     level: int = 2
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Paragraph:
     text: str
     strong: bool = False
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class GridColumn:
     """A `detail` may move to a second line where room is short.
 
@@ -40,7 +40,7 @@ class GridColumn:
     keys: Sequence[str] = ()
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Grid:
     title: str
     columns: Sequence[GridColumn]
