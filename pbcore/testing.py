@@ -41,12 +41,12 @@ def check_plugin(module: Any, *helpers: Any) -> None:
     Every model and task must appear in an example, and the examples' published figures must hold.
     The examples may use any installed plugin, and the plugin modules given as `helpers`.
     """
-    own, registry = Registry(installed=False), Registry(installed=False)
-    own.add(module)
+    alone, registry = Registry(installed=False), Registry(installed=False)
+    alone.add(module)
     registry.add(module, *helpers)
     _require(not registry.faults, "; ".join(registry.faults))
     _add_installed(registry)
-    contributions = own.plugins[-1].contributions
+    contributions = alone.plugins[-1].contributions
     unused = {item.name: item for item in (*contributions["instruments"], *contributions["tasks"])}
     for item in unused.values():
         _check_declarations(item)

@@ -43,7 +43,9 @@ class EquationTerms:
     symbols: Mapping[str, str] = attrs.Factory(dict)
 
 
-def balance_equation(used: Collection[str], mode: str, marked: bool, own: EquationTerms) -> str:
+def balance_equation(
+    used: Collection[str], mode: str, marked: bool, of_model: EquationTerms
+) -> str:
     """The formula, then on a second line what its symbols mean.
 
     >>> balance_equation({"distortion"}, "absolute", False, EquationTerms()).splitlines()[0]
@@ -58,27 +60,27 @@ def balance_equation(used: Collection[str], mode: str, marked: bool, own: Equati
         divisor = f"[{'A0 ' * (not marked)}{divisor}]"
     formula = (
         f"p = {'− ' * is_negative}{'f ' * ('factor' in used)}"
-        f"[{_force(used, in_vacuum, marked, own)}] / {divisor}"
+        f"[{_force(used, in_vacuum, marked, of_model)}] / {divisor}"
     )
     if in_vacuum:
         formula += " + pres"
     if "head" in used:
         formula += " + ρf g h" if in_vacuum else " + (ρf − ρa) g h"
     present = formula.translate(_BRACKETS).split()
-    symbols = {**_SYMBOLS, **own.symbols}
+    symbols = {**_SYMBOLS, **of_model.symbols}
     meanings = [f"{symbol}: {words}." for symbol, words in symbols.items() if symbol in present]
     return f"{formula}\n{' '.join(meanings)}"
 
 
-def _force(used: Collection[str], in_vacuum: bool, marked: bool, own: EquationTerms) -> str:
+def _force(used: Collection[str], in_vacuum: bool, marked: bool, of_model: EquationTerms) -> str:
     """For marked weights it is the force per area."""
     buoyancy = "" if in_vacuum else " (1 − ρa/ρ)"
     tilt = " cos θ" * ("tilt" in used)
     weight = f"g{tilt} Σ m{buoyancy}"
     if marked:
         weight = f"(g/gn){tilt} Σ pn{buoyancy}/(1 − ρ0/ρ)"
-    factors = [factor for key, factor in own.factors.items() if key in used]
-    forces = [force for key, force in {**own.forces, **_FORCES}.items() if key in used]
+    factors = [factor for key, factor in of_model.factors.items() if key in used]
+    forces = [force for key, force in {**of_model.forces, **_FORCES}.items() if key in used]
     per_area = "/A0" if marked else ""
     terms = [*factors, weight, *(force + per_area for force in forces)]
     if "tare" in used:

@@ -66,17 +66,17 @@ def parts_in(role: Role, device: Device) -> dict[str, tuple[Role, Device]]:
     vented, each part may be.
     """
     return {
-        own.name: (
+        inner.name: (
             attrs.evolve(
-                own,
-                name=role.key(own.name),
+                inner,
+                name=role.key(inner.name),
                 supplied=() if index else role.supplied,
-                vents=own.vents or role.vents,
+                vents=inner.vents or role.vents,
             ),
-            device.parts[own.name],
+            device.parts[inner.name],
         )
-        for index, own in enumerate(roles_of(device.model))
-        if own.name in device.parts
+        for index, inner in enumerate(roles_of(device.model))
+        if inner.name in device.parts
     }
 
 

@@ -131,9 +131,9 @@ class Medium:
             yield from _review_polynomial(x, pressure, Medium.density(x, pressure, ambient))
         elif x.has("fluid") and x.fluid.compresses:
             yield from review_fluid(x, pressure + ambient)
-            own = x.fluid_compressibility, x.fluid_compressibility2, x.fluid_expansion
+            stated = x.fluid_compressibility, x.fluid_compressibility2, x.fluid_expansion
             yield Caution(
-                not all(map(is_zero, own)),
+                not all(map(is_zero, stated)),
                 f"the density of {x.fluid.name} follows the pressure and the temperature already; "
                 "remove the compressibility and fluid_expansion",
                 code=COUNTED_TWICE,

@@ -136,7 +136,7 @@ class LoadFeed:
         for which, load in enumerate(loads):
             for name in load:
                 loads_with[name].append(which)
-        self._loads_with = {name: np.array(own, dtype=int) for name, own in loads_with.items()}
+        self._loads_with = {name: np.array(loads, dtype=int) for name, loads in loads_with.items()}
         self._stacks = [self._stack(density, pieces) for density, pieces in by_density.items()]
         self.usual_density = self.density if weights.density else self._stacks[-1].density
         declared = (piece.mass for piece in weights.pieces.values() if not piece.mass.link)

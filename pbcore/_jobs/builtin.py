@@ -21,7 +21,9 @@ def pbcore_tasks() -> list[type[Task]]:
 @hookimpl
 def pbcore_codes() -> list[Code]:
     modules = (codes, table_codes, cell_codes, certificate_codes)
-    return [own for module in modules for own in vars(module).values() if isinstance(own, Code)]
+    return [
+        member for module in modules for member in vars(module).values() if isinstance(member, Code)
+    ]
 
 
 @hookimpl

@@ -43,7 +43,8 @@ def declared_standards(
         used for stage in stages.values() for used in stage.standards if used.key not in dated
     ]
     return distinct(
-        attrs.evolve(own, used_in="", direct=True, lapse="", departure="") for own in found
+        attrs.evolve(standard, used_in="", direct=True, lapse="", departure="")
+        for standard in found
     )
 
 

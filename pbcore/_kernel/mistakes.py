@@ -98,11 +98,11 @@ def nearest(name: str, known: Iterable[str], cutoff: float = 0.0) -> str | None:
     """
     words = _words(name)
     candidates = {other: _words(other) for other in known}
-    same = [other for other, own in candidates.items() if _run_on(own) == _run_on(words)]
+    same = [other for other, spelling in candidates.items() if _run_on(spelling) == _run_on(words)]
     alike = [
         other
-        for other, own in candidates.items()
-        if _is_slip(words, own) and _likeness(name, other) >= cutoff
+        for other, spelling in candidates.items()
+        if _is_slip(words, spelling) and _likeness(name, other) >= cutoff
     ]
     found = same or alike
     return found[0] if len(found) == 1 else None

@@ -37,7 +37,7 @@ def read_form(
         raise TypeError("name the stage whose table the content stands for")
     prepare = functools.partial(_prepared, name=name or stages[0], content=content)
     run = Run(prepare(document), registry).evaluated(tolerant=True)
-    name = name or next((own for own in stages if own not in run.stages), stages[-1])
+    name = name or next((stage for stage in stages if stage not in run.stages), stages[-1])
     entry = document.sections["stages"][name]
     result = run.result(simulate=False) if name in run.stages else None
     problems, warnings = (

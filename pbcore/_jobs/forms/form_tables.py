@@ -72,7 +72,9 @@ def read_form_table(declared: Declared, plan: Plan, lab: Lab) -> FormTable:
     if wanted.transposed or wanted.cumulative:  # No row of it can be written alone.
         separator = ""
     of_columns = [fields.of_column(key, column) for key, column in columns.items()]
-    absent = [own for kind in fields.for_new_table() for own in kind if own.key not in columns]
+    absent = [
+        field for kind in fields.for_new_table() for field in kind if field.key not in columns
+    ]
     is_blank_workbook = not rows and not separator  # Its rows go into a new table.
     return attrs.evolve(
         table,
@@ -155,10 +157,10 @@ class _Fields:
     def for_new_table(self) -> tuple[list[FormField], list[FormField]]:
         """The fields that the job leaves open, and those that it could also take."""
         declared = self.declared
-        own = [declaration.name for declaration in declared.task.inputs]
+        of_task = [declaration.name for declaration in declared.task.inputs]
         of_room = [declaration.name for declaration in conditions.CONDITIONS]
-        of_instruments = [key for key in declared.declarations if key not in (*own, *of_room)]
-        keys = [key for key in (*of_instruments, *own, *of_room) if key in declared.schema.keys]
+        of_instruments = [key for key in declared.declarations if key not in (*of_task, *of_room)]
+        keys = [key for key in (*of_instruments, *of_task, *of_room) if key in declared.schema.keys]
         keys = [key for key in keys if key != "date" and self._is_reading(key)]
         needed = sorted(filter(self._is_open, keys), key=lambda key: key != DIRECTION)
         spare = [key for key in keys if key not in needed]
@@ -196,11 +198,11 @@ class _Fields:
         if entry is None or not names_model(entry.raw):
             return None
         table = ModelTable.read(entry, self.lab.registry, Findings())
-        written = {name: self._resolved(own).raw for name, own in table.found.items()}
+        written = {name: self._resolved(given).raw for name, given in table.found.items()}
         is_open = [
-            own.name
-            for own in table.inputs
-            if is_required(own) and not _has_value(written.get(own.name))
+            declared.name
+            for declared in table.inputs
+            if is_required(declared) and not _has_value(written.get(declared.name))
         ]
         return [owner, *(f"{owner}.{name}" for name in is_open if is_key)]
 
@@ -238,8 +240,12 @@ class _Fields:
         alike = [key]
         if declaration.unit is None:  # As a gauge's resolution tells of its reading.
             inputs = self.declared.task.inputs
-            alike += [own.name for own in inputs if isinstance(own, Input) and own.unit is None]
-        written = [self._stated(own) for own in alike]
+            alike += [
+                declared.name
+                for declared in inputs
+                if isinstance(declared, Input) and declared.unit is None
+            ]
+        written = [self._stated(field) for field in alike]
         if declaration.unit == "Pa" and declaration.name in ("reading", "trim"):
             written += [point.target for point in self.plan.points[:1]]
         for raw in written:

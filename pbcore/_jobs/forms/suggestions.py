@@ -60,10 +60,10 @@ class Suggester:
             if step is None and balances and not declared.devices[role].marked:
                 step = _FINE_TRIM
             is_trimmed = role == roles[-1] and role.key("trim") in keys
-            own = self._for_role(role, pressure, values, step if is_trimmed else None)
-            pressure = pressure if own.pressure is None else own.pressure
-            makes = f"{pressure / unit.factor:.6g} {unit.text}" if own.pressure else ""
-            found[role.name] = attrs.evolve(own, makes=makes, balances=balances)
+            suggestion = self._for_role(role, pressure, values, step if is_trimmed else None)
+            pressure = pressure if suggestion.pressure is None else suggestion.pressure
+            makes = f"{pressure / unit.factor:.6g} {unit.text}" if suggestion.pressure else ""
+            found[role.name] = attrs.evolve(suggestion, makes=makes, balances=balances)
         return [found[role.name] for role in declared.task.roles if role.name in found]
 
     def _for_role(
@@ -147,7 +147,7 @@ class Suggester:
         """Those keys that a pressure stage of this instrument takes, by their names there."""
         declared = self.typist.declared
         others = tuple(other.key("") for other in declared.task.roles if other != role)
-        left_out = {own.name for own in declared.task.inputs}
+        left_out = {declaration.name for declaration in declared.task.inputs}
         left_out -= set() if role.under_test else {"head"}
         left_out |= {role.key(name) for name in ("load", "trim", "mass")}
         return {
@@ -176,7 +176,9 @@ class Suggester:
         stages[_NEXT] = attrs.evolve(entry, raw=keys, place=Place(_NEXT, f"stages.{_NEXT}"))
         run = Run(document, self.registry).evaluated(tolerant=True)
         if _NEXT not in run.stages:
-            problems = sorted(document.findings.problems, key=lambda own: own.place.file != _NEXT)
+            problems = sorted(
+                document.findings.problems, key=lambda mistake: mistake.place.file != _NEXT
+            )
             raise UnfitError(problems[0].message, problems[0].code)
         return run.result(simulate=False)[_NEXT].points[0]
 

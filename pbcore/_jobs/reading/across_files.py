@@ -38,14 +38,14 @@ class AcrossFiles:
                 rows = files_by_row.setdefault(source.input, {})
                 rows.setdefault(source.group, {})[file] = None
         for key, recorded in files_by_row.items():
-            own = {source.group: source.file for source in declared.get(key, {}).values()}
-            first, *others = {**own, **recorded}
+            in_job = {source.group: source.file for source in declared.get(key, {}).values()}
+            first, *others = {**in_job, **recorded}
             changed = [row for row in others if self._have_one_owner(first, row)]
             if changed and not any(is_within(key, whole) for whole in ("stages", *dated)):
-                earlier = [row for row in (first, *changed) if row not in own]
+                earlier = [row for row in (first, *changed) if row not in in_job]
                 where = listed(dict.fromkeys(file for row in earlier for file in recorded[row]))
                 self.findings.warn(
-                    Place(next(iter(own.values()), ""), key),
+                    Place(next(iter(in_job.values()), ""), key),
                     f"declared differently than for the stages recorded in {where}, so it is a "
                     "new input, uncorrelated with the earlier one",
                     NEW_DECLARATION,
@@ -55,12 +55,12 @@ class AcrossFiles:
         """Those of the `used` inputs that several files declare, and that are taken as one."""
         holders: dict[tuple[str, str], list[str]] = {}
         for file, record in self.records.items():
-            for own, source in record.sources.items():
+            for source_id, source in record.sources.items():
                 if source.input in used and not (source.per_point or source.per_occasion):
-                    holders.setdefault((source.input, own), []).append(file)
+                    holders.setdefault((source.input, source_id), []).append(file)
         found: dict[Joined, None] = {}
-        for (key, own), records in holders.items():
-            here = declared.get(key, {}).get(own)
+        for (key, source_id), records in holders.items():
+            here = declared.get(key, {}).get(source_id)
             files = (*([here.file or "this job"] if here else []), *records)
             if len(files) > 1:
                 found[Joined(key, files)] = None
@@ -142,7 +142,9 @@ def _completed(today: Papers, recorded: Papers) -> Papers:
     """What today's leave out is as recorded, but for the dates of a superseded calibration."""
     if today.calibrated and today.calibrated != recorded.calibrated:
         recorded = Papers(description=recorded.description, serial=recorded.serial)
-    return attrs.evolve(recorded, **{key: own for key, own in attrs.asdict(today).items() if own})
+    return attrs.evolve(
+        recorded, **{key: value for key, value in attrs.asdict(today).items() if value}
+    )
 
 
 def _is_recalibrated(recorded: WeightSet, today: WeightSet, base_load: list[str]) -> bool:

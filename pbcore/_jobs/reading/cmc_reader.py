@@ -21,19 +21,19 @@ def read_cmc(entry: Entry | None, lab: Lab) -> dict[str, Cmc]:
         return {}
     by_mode = dict(entry.items()) if isinstance(entry.raw, Mapping) else {ANY_MODE: entry}
     found = {}
-    for mode, own in by_mode.items():
-        with lab.findings.at(own.place):
-            if own is not entry:
+    for mode, limit in by_mode.items():
+        with lab.findings.at(limit.place):
+            if limit is not entry:
                 _check_mode(mode, lab)
-            limits = specification(own.raw)
-            text = "; ".join(own.raw) if isinstance(own.raw, list | tuple) else str(own.raw)
+            limits = specification(limit.raw)
+            text = "; ".join(limit.raw) if isinstance(limit.raw, list | tuple) else str(limit.raw)
             found[mode] = Cmc(text, limits)
     return found
 
 
 def _check_mode(mode: str, lab: Lab) -> None:
     """A lab's file may name a usual mode that none of the installed models has."""
-    installed = (own for model in lab.registry.all("instruments") for own in modes_of(model))
+    installed = (mode for model in lab.registry.all("instruments") for mode in modes_of(model))
     modes = dict.fromkeys(["gauge", "absolute", "negative-gauge", *installed])
     if mode not in modes:
         raise UnfitError(unknown("mode", mode, modes, "The modes are"))

@@ -19,8 +19,11 @@ _AIR_DENSITY = Input(
 
 
 def _under(group: str, model: type[InfluenceModel]) -> list[Input]:
-    inputs = [own for own in model.inputs if isinstance(own, Input)]
-    return [attrs.evolve(own, name=f"{group}.{own.name}", required=False) for own in inputs]
+    inputs = [declaration for declaration in model.inputs if isinstance(declaration, Input)]
+    return [
+        attrs.evolve(declaration, name=f"{group}.{declaration.name}", required=False)
+        for declaration in inputs
+    ]
 
 
 CONDITIONS = (GRAVITY, *_under("site", SiteGravity), _AIR_DENSITY, *_under("air", CipmAir))

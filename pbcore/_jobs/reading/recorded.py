@@ -62,9 +62,9 @@ class Records:
         file = document.reader.read(entry.folder, entry.raw, limits.RECORD_BYTES)
         file = unwrapped(file, registry.unrivalled("record_readers"))
         record = adopt_record(file, registry, ledger.identities)
-        for own, source in record.ledger.sources.items():
-            if ledger.sources.setdefault(own, source).input.startswith(WITHHELD):
-                ledger.sources[own] = source
+        for source_id, source in record.ledger.sources.items():
+            if ledger.sources.setdefault(source_id, source).input.startswith(WITHHELD):
+                ledger.sources[source_id] = source
         ledger.term_dates |= record.ledger.term_dates
         ledger.stated |= record.ledger.stated
         ledger.sensitivities |= record.ledger.sensitivities

@@ -87,7 +87,7 @@ class Shelf:
             return self._stand_in(stage)
         device_of = handover.improved.get(result) if result else handover.device
         if device_of is None and handover.improved:
-            names = listed(f'"{TO_STAGE}{stage}.{own}"' for own in handover.improved)
+            names = listed(f'"{TO_STAGE}{stage}.{name}"' for name in handover.improved)
             raise UnfitError(f"{quoted(name)} is not one instrument; choose from: {names}")
         if device_of is None and handover.device:
             raise UnfitError(f'{quoted(name)} is no instrument; write "{TO_STAGE}{stage}"')

@@ -41,7 +41,7 @@ class SheetColumns:
 
     def __init__(self, key: str, sheet: Sheet, findings: Findings) -> None:
         self.sheet = sheet
-        letters = {name: own.letters for name, own in sheet.columns.items() if own.letters}
+        letters = {name: column.letters for name, column in sheet.columns.items() if column.letters}
         self.cells_read = CellsRead(
             key, sheet.file.name, sheet.tab, str(sheet.area), letters, sheet.skipped
         )
@@ -111,7 +111,9 @@ class SheetColumns:
         if not found:
             return []
         plain_k = [
-            own for own in columns if own.endswith(" k") and columns[own].name.lower() == "k"
+            heading
+            for heading in columns
+            if heading.endswith(" k") and columns[heading].name.lower() == "k"
         ]
         if found.keys() == {"U"} and len(plain_k) == 1 and not columns[found["U"]].coverage:
             found["k"] = plain_k[0]  # One column of k serves every U.
@@ -119,9 +121,9 @@ class SheetColumns:
         coverage = columns[found[form]].coverage
         texts: dict[str, list[Any]] = {"k": [coverage] * len(self.sheet.rows)}
         with self._findings.all_or_nothing():
-            for name, own in found.items():
-                with self._findings.at(Place(self.sheet.name, columns[own].name)):
-                    texts[name] = self.as_text(own, optional)
+            for name, stated in found.items():
+                with self._findings.at(Place(self.sheet.name, columns[stated].name)):
+                    texts[name] = self.as_text(stated, optional)
         spreads: list[dict[str, Any]] = []
         for index, (spread, k) in enumerate(zip(texts[form], texts["k"], strict=True)):
             if coverage and float(str(k or coverage).split()[0]) != coverage:

@@ -78,8 +78,8 @@ def read_table_file(entry: Entry, schema: Schema, findings: Findings) -> TableFi
     naming = _Naming(entry.raw.get("heading") is not False, entry.raw.get("transposed") is True)
     readers = {
         "sheet": _sheet,
-        "range": lambda own: Area.parse(own.raw),
-        "columns": lambda own: _columns(own, schema, naming, findings),
+        "range": lambda stated: Area.parse(stated.raw),
+        "columns": lambda stated: _columns(stated, schema, naming, findings),
         "ignore": _names,
         "fill_down": _names,
         "ignore_rows": naming.rows,

@@ -99,19 +99,20 @@ def plain_record(data: Mapping[str, Any]) -> Record:
         for index, point in enumerate(stage["points"]):
             outputs |= {f"points.{index}.{key}": output for key, output in point.items()}
         outputs |= {f"tables.{path}": output for path, output in stage["judged"].items()}
-        is_probed = all(own in sensitivities for own in behind)
-        probed = {own: sensitivities[own] for own in chain if is_probed and own in behind}
+        is_probed = all(stage in sensitivities for stage in behind)
+        probed = {stage: sensitivities[stage] for stage in chain if is_probed and stage in behind}
         stages[name] = RecordedWork(
             typed(stage["task"], str),
             typed(stage["date"] or "", str),
             {path: _result(output) for path, output in outputs.items()},
             [_verdict(verdict, stage["judged"]) for verdict in stage["verdicts"]],
-            [value for own in behind for value in stated.get(own, ())],
-            complete=all(own in stated for own in behind),
+            [value for stage in behind for value in stated.get(stage, ())],
+            complete=all(stage in stated for stage in behind),
             identity=typed(stage["id"], str),
             links={path: output.get("link", "") for path, output in outputs.items()},
             probes={
-                own: [decode_probe(*p) for p in each["probes"]] for own, each in probed.items()
+                source_id: [decode_probe(*p) for p in each["probes"]]
+                for source_id, each in probed.items()
             },
             slopes={link: s for each in probed.values() for link, s in each["slopes"].items()},
         )
@@ -137,9 +138,9 @@ def _verdict(data: Mapping[str, Any], cells: Collection[str]) -> Verdict:
 
 def _rows(data: Mapping[str, Any]) -> list[StatedValue]:
     rows = []
-    for own, source in data["inputs"].items():
+    for source_id, source in data["inputs"].items():
         if row := data["rows"].get(source["row"]):
-            key, per_point = typed(source["input"], str), source["per_point"] or "@" in own
-            error = StatedError(own.partition("#")[0], key, number(row["u"]), 0.0, per_point)
+            key, per_point = typed(source["input"], str), source["per_point"] or "@" in source_id
+            error = StatedError(source_id.partition("#")[0], key, number(row["u"]), 0.0, per_point)
             rows.append(StatedValue(key, number(row["value"]), typed(row["unit"], str), (error,)))
     return list(dict.fromkeys(rows))

@@ -118,8 +118,8 @@ class Decoder:
             },
             corrections=self.quantities(data["corrections"], f"{place.key}.corrections"),
             own_parts={
-                own: self._piece(part, f"{place.key}.parts.{own}", is_part=True)
-                for own, part in data["own_parts"].items()
+                part_name: self._piece(part, f"{place.key}.parts.{part_name}", is_part=True)
+                for part_name, part in data["own_parts"].items()
             },
         )
 

@@ -31,7 +31,7 @@ def number(found: Any) -> float:
     return float(found)
 
 
-def decode_source(own: str, data: Mapping[str, Any]) -> Source:
+def decode_source(source_id: str, data: Mapping[str, Any]) -> Source:
     texts = {
         key: typed(data[key], str) for key in ("input", "file", "distribution", "type", "ensemble")
     }
@@ -39,13 +39,13 @@ def decode_source(own: str, data: Mapping[str, Any]) -> Source:
     if texts["distribution"] not in ("normal", *HALF_WIDTHS) or dof < 1:
         raise ValueError(f"the input {texts['input']} has no valid distribution")
     return Source(
-        own,
+        source_id,
         typed(data["row"], str),
         dof=dof,
         per_point=typed(data["per_point"], bool),
         per_occasion=None if data["per_occasion"] is None else typed(data["per_occasion"], bool),
         rounding=typed(data["rounding"], bool),
-        is_of_one_point="@" in own,
+        is_of_one_point="@" in source_id,
         **texts,
     )
 
@@ -103,7 +103,9 @@ def decode_curve(data: list[Mapping[str, Any]]) -> Piecewise:
         )
         for item in data
     )
-    if not stretches or not all(own.lines and own.low < own.high for own in stretches):
+    if not stretches or not all(
+        stretch.lines and stretch.low < stretch.high for stretch in stretches
+    ):
         raise ValueError("a curve is incomplete")
     return Piecewise(stretches)
 
@@ -135,8 +137,8 @@ def decode_probe(key: str, value: float, unit: str, source: str, u: float, readi
 
 def _stated(data: Mapping[str, Any]) -> StatedValue:
     errors = tuple(
-        StatedError(typed(own, str), typed(key, str), number(u), number(part), bool(uneven))
-        for own, key, u, part, uneven in data.get("errors", ())
+        StatedError(typed(source_id, str), typed(key, str), number(u), number(part), bool(uneven))
+        for source_id, key, u, part, uneven in data.get("errors", ())
     )
     parse_unit(typed(data.get("unit", "1"), str))
     return StatedValue(

@@ -75,7 +75,7 @@ def _doubts(data: Mapping[str, Any], file: File) -> Iterator[Finding]:
 
 
 def _adopted(data: dict[str, Any], identities: Identities) -> dict[str, Any]:
-    origins = {own: _origin(origin) for own, origin in data.pop("origins").items()}
+    origins = {known_id: _origin(origin) for known_id, origin in data.pop("origins").items()}
     text = json.dumps(data)
     names = identities.adopt(dict.fromkeys(IDENTITY.findall(text)), origins)
     return typed(json.loads(renamed(text, names)), dict) if names else data
@@ -88,7 +88,12 @@ def _origin(data: Mapping[str, Any]) -> Origin:
 
 
 def _ledger(data: Mapping[str, Any]) -> Ledger:
-    ledger = Ledger({own: decode_source(own, source) for own, source in data["inputs"].items()})
+    ledger = Ledger(
+        {
+            source_id: decode_source(source_id, source)
+            for source_id, source in data["inputs"].items()
+        }
+    )
     for group, row in data["rows"].items():
         texts = [typed(row[key], str) for key in ("unit", "shown", "label", "stage")]
         ledger.usages[group] = Usage(number(row["value"]), number(row["u"]), *texts)
@@ -105,7 +110,9 @@ def _ledger(data: Mapping[str, Any]) -> Ledger:
         }
         for row in (stage["results"], *stage["points"]):
             sources = {source for output in row.values() for source in output["dependence"]}
-            ledger.recorded_occasions |= {(own, stage["date"] or stage["id"]) for own in sources}
+            ledger.recorded_occasions |= {
+                (source_id, stage["date"] or stage["id"]) for source_id in sources
+            }
     return ledger
 
 
@@ -117,7 +124,7 @@ def _handover(
     file: File,
     registry: BaseRegistry,
 ) -> Handover:
-    own, key = typed(data["id"], str), f"stages.{name}"
+    stage_id, key = typed(data["id"], str), f"stages.{name}"
     points = [decoder.quantities(point, f"{key}.points") for point in data["points"]]
     results = decoder.quantities(data["results"], key)
 
@@ -136,7 +143,7 @@ def _handover(
     def device(instrument: Mapping[str, Any]) -> Device:
         """Read on need, so that the results serve even without the instrument's plugin."""
         with as_damage(file):
-            found = decoder.device(instrument, own, registry)
+            found = decoder.device(instrument, stage_id, registry)
             check_rows(
                 [*found.quantities.values(), *found.terms.values(), *found.corrections.values()]
             )
@@ -146,7 +153,7 @@ def _handover(
         [*results.values(), *(quantity for outputs in points for quantity in outputs.values())]
     )
     return Handover(
-        own,
+        stage_id,
         results,
         decoder.quantities(data["terms"], key),
         point,

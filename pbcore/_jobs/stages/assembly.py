@@ -123,7 +123,7 @@ def _readings(stage: Stage) -> Iterator[Column]:
             and not feed.is_default
             and feed.values is not None
         ):
-            columns |= {own.name: own for own in _reading_columns(feed, len(stage.rows))}
+            columns |= {column.name: column for column in _reading_columns(feed, len(stage.rows))}
     if columns:
         yield Column("row", np.asarray(stage.rows), heading=_row_word(stage))
         yield from columns.values()

@@ -20,7 +20,7 @@ class Chain:
 
     def __init__(self, links: dict[str, ChainLink]) -> None:
         self.links = links
-        self._own: list[str] = []
+        self._of_job: list[str] = []
 
     def add(self, task: Task, result: StageResult, days: Sequence[datetime.date]) -> None:
         """Link one of the job's stages, with the standards that it uses on these days."""
@@ -29,11 +29,11 @@ class Chain:
             assembly.with_headline(assembly.chain_link(task), result), standards=used
         )
         self.links[link.id] = link
-        self._own.append(link.id)
+        self._of_job.append(link.id)
 
     def needed(self) -> list[ChainLink]:
         """This job's stages, after the recorded ones that they rest on."""
-        needed = {link.id for link in up_the_chain(self._own, self.links)}
+        needed = {link.id for link in up_the_chain(self._of_job, self.links)}
         return [
             attrs.evolve(link, uses=tuple(used for used in link.uses if used in needed))
             for link in self.links.values()
@@ -42,9 +42,9 @@ class Chain:
 
     def warn_of_linear_links(self, place: Place, findings: Findings) -> None:
         """Monte Carlo cannot run again the models behind a record or a script's number."""
-        recorded = [link.name for link in self.needed() if link.id not in self._own]
+        recorded = [link.name for link in self.needed() if link.id not in self._of_job]
         links = [f"the recorded stages ({', '.join(recorded)})"] if recorded else []
-        if any(used.startswith(GIVEN) for stage in self._own for used in self.links[stage].uses):
+        if any(used.startswith(GIVEN) for stage in self._of_job for used in self.links[stage].uses):
             links.append("the numbers that the script passed")
         for link in links:
             findings.warn(

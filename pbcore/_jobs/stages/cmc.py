@@ -46,15 +46,15 @@ def cmc_of(stage: Stage, by_mode: Mapping[str, Cmc]) -> Cmc | None:
     reference = _reference(stage)
     if not (by_mode and has_pressures(stage)):
         return None
-    own = reference.mode if reference else ANY_MODE
-    for mode in (own, _WIDER_MODES.get(own, ANY_MODE), ANY_MODE):
+    stage_mode = reference.mode if reference else ANY_MODE
+    for mode in (stage_mode, _WIDER_MODES.get(stage_mode, ANY_MODE), ANY_MODE):
         if mode in by_mode:
             return by_mode[mode]
     outcome = 'so U is reported as it was calculated; give the stage its own "cmc"'
-    if not own:
+    if not stage_mode:
         stage.warn(f"it has no mode to choose a CMC by, {outcome}", code=CMC_NOT_APPLIED)
         return None
-    stage.warn(f"the CMC names no {own} mode, {outcome}", code=OUTSIDE_CMC)
+    stage.warn(f"the CMC names no {stage_mode} mode, {outcome}", code=OUTSIDE_CMC)
     return _COVERS_NOTHING
 
 
@@ -164,8 +164,11 @@ def as_reported(result: StageResult, evaluated: Evaluated, cmc: Cmc) -> StageRes
 
 def _table_with(table: Table, cmc: Cmc) -> Table:
     """A task may give a table its pressures only as it describes it, as plain numbers."""
-    plain = (own for own in table.columns if not isinstance(own.values, Estimates))
-    at = next((own.values for own in plain if own.name in _PRESSURES and own.unit == "Pa"), None)
+    plain = (column for column in table.columns if not isinstance(column.values, Estimates))
+    at = next(
+        (column.values for column in plain if column.name in _PRESSURES and column.unit == "Pa"),
+        None,
+    )
     if at is None:
         return table
     limits = cmc.at(at)
@@ -184,7 +187,9 @@ def _table_with(table: Table, cmc: Cmc) -> Table:
 
 def _raised(result: StageResult) -> Iterator[str]:
     yield from (
-        name for name, own in result.results.items() if own.cmc > own.U and own.floor == "CMC"
+        name
+        for name, estimate in result.results.items()
+        if estimate.cmc > estimate.U and estimate.floor == "CMC"
     )
     for name, table in (("", result.points), *result.tables.items()):
         where = f' in the table "{table.title}"' if name else ""

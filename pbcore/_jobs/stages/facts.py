@@ -60,7 +60,7 @@ def _equation(side: Side, found: Collection[str]) -> str:
     if not isinstance(side.model, Abridged):
         return side.model.equation
     declarations = (*side.model.inputs, *side.model.readings)
-    defaults = {own.name: own.default for own in declarations}
+    defaults = {declaration.name: declaration.default for declaration in declarations}
     used = {key for key, feed in side.feeds.items() if _is_in_use(feed, defaults.get(key))}
     used.update(found)
     if side.role.name not in ("", "reference", "test"):  # The whole gives a part its head.
@@ -120,8 +120,8 @@ def _ambient(reading: Reading) -> Ambient:
     """A column spans its readings. One value spans the rectangular limits that it states."""
     quantity, half_width = reading.quantity, 0.0
     if reading.column is None:
-        limits = [own for own in quantity.errors if own.source.distribution == "rectangular"]
-        half_width = math.sqrt(3) * max((own.at(quantity.value) for own in limits), default=0.0)
+        limits = [error for error in quantity.errors if error.source.distribution == "rectangular"]
+        half_width = math.sqrt(3) * max((limit.at(quantity.value) for limit in limits), default=0.0)
     low, high = float(np.min(reading.values)), float(np.max(reading.values))
     return Ambient(reading.key, low - half_width, high + half_width, quantity.written_unit.text)
 
@@ -142,7 +142,11 @@ def input_titles(task: Task) -> dict[str, str]:
 
 
 def _titles(table: str, declarations: Iterable[Declaration], owner: object) -> dict[str, str]:
-    titles = {own.name: own.help for own in declarations if _help_is_a_name(own)}
+    titles = {
+        declaration.name: declaration.help
+        for declaration in declarations
+        if _help_is_a_name(declaration)
+    }
     titles |= owner.titles if isinstance(owner, Titled) else {}
     return {f"{table}.{key}": title for key, title in titles.items()}
 

@@ -57,7 +57,7 @@ def with_omissions(result: StageResult, stage: Stage, others: Sequence[Stage]) -
 def rows_of_other_state(result: StageResult, count: int) -> np.ndarray:
     """Which rows of a table of several states the stage did not select."""
     other = {"as-found": words.LEFT, "as-left": words.FOUND}.get(result.state)
-    states = [own.values for own in result.readings.columns if own.name == "state"]
+    states = [column.values for column in result.readings.columns if column.name == "state"]
     if not (other and states):
         return np.zeros(count, dtype=bool)
     named = {word for word in set(states[0]) if other.search(word)}
@@ -92,7 +92,9 @@ def _ignored(stage: Stage, pressures: np.ndarray, others: Sequence[Stage]) -> It
 
 def _like_others(stage: Stage, rows: Sequence[IgnoredRow], pressures: np.ndarray) -> list[float]:
     """The pressures of ignored rows, from how the others' pressures go with their settings."""
-    settings = {key: own for key, own in _settings(stage) if all(key in row.values for row in rows)}
+    settings = {
+        key: setting for key, setting in _settings(stage) if all(key in row.values for row in rows)
+    }
     for key in _STATED_PRESSURES:
         if key in settings:
             return [row.values[key] for row in rows]
@@ -128,12 +130,12 @@ def _settings(stage: Stage) -> Iterator[tuple[str, np.ndarray]]:
 
 def _left_out_table(readings: Sequence[_Reading]) -> Table:
     counts, remarks = Counter[str](), dict[str, dict[str, None]]()
-    for pressure, remark in sorted(readings, key=lambda own: np.nan_to_num(own[0])):
+    for pressure, remark in sorted(readings, key=lambda reading: np.nan_to_num(reading[0])):
         level = f"{pressure:.{_DIGITS}g}"
         counts[level] += 1
         remarks.setdefault(level, {})[remark] = None
     pressures = [float(level) for level in counts]
-    texts = ["; ".join(filter(None, own)) for own in remarks.values()]
+    texts = ["; ".join(filter(None, said)) for said in remarks.values()]
     columns = [
         *([] if np.isnan(pressures).all() else [Column("pressure", pressures, "Pa", digits=5)]),
         Column("count", list(counts.values()), heading="readings left out"),

@@ -22,7 +22,7 @@ def of_stage(stage: Stage, names: Mapping[str, str]) -> list[StatedValue]:
         _result(quantity, names) if quantity.link else StatedValue.of(key, quantity, varies)
         for key, quantity, varies in _quantities(stage)
     ]
-    return [own for own in dict.fromkeys(found) if own.key.startswith(_SECTIONS)]
+    return [value for value in dict.fromkeys(found) if value.key.startswith(_SECTIONS)]
 
 
 def of_declaration(key: str, quantity: Quantity) -> Iterator[StatedValue]:
@@ -71,7 +71,10 @@ def _quantities(stage: Stage) -> Iterator[tuple[str, Quantity, bool]]:
         elif isinstance(feed, LoadFeed):
             loaded = {name for load in feed.loads for name in load}
             yield from ((*pair, False) for pair in _of_set(feed.weights, loaded))
-            yield from ((own.place.key, own, False) for own in feed.corrections.values())
+            yield from (
+                (correction.place.key, correction, False)
+                for correction in feed.corrections.values()
+            )
     for side in stage.all_sides:
         if (weights := side.device.weights) and "load" in side.role.supplied:  # The task chooses.
             yield from ((*pair, False) for pair in _of_set(weights, weights.pieces))
@@ -96,6 +99,6 @@ def _result(quantity: Quantity, names: Mapping[str, str]) -> StatedValue:
     if origin not in names:  # A script passed it.
         return StatedValue.of(quantity.place.key, attrs.evolve(quantity, errors=()))
     stage = f"stages.{names[origin]}."
-    own = tuple(error for error in quantity.errors if error.source.input.startswith(stage))
+    of_stage = tuple(error for error in quantity.errors if error.source.input.startswith(stage))
     key = stage + quantity.link.key
-    return StatedValue.of(key, attrs.evolve(quantity, errors=own))
+    return StatedValue.of(key, attrs.evolve(quantity, errors=of_stage))

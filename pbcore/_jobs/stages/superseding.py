@@ -22,10 +22,10 @@ def with_improved(
     stage, device = task.stage, handover.device
     better = {link: handover.results[name] for link, name in task.supersedes.items()}
     origins = dict.fromkeys(Link.read(link, "").stage for link in better)
-    earlier = [own for own in map(calibrated_by, origins) if own]
+    earlier = [calibration for calibration in map(calibrated_by, origins) if calibration]
     improved = {
-        name: AtHand(_improved(own, better, stage))
-        for name, own in _to_improve(earlier, task.supersedes).items()
+        name: AtHand(_improved(device, better, stage))
+        for name, device in _to_improve(earlier, task.supersedes).items()
     }
     if device is None and len(improved) == 1:
         (device,) = improved.values()
@@ -49,7 +49,9 @@ def _to_improve(devices: Sequence[Device], supersedes: Mapping[str, str]) -> dic
 
 
 def _improved(device: Device, better: Mapping[str, Quantity], stage: Stage) -> Device:
-    quantities = {key: better.get(own.link, own) for key, own in device.quantities.items()}
+    quantities = {
+        key: better.get(quantity.link, quantity) for key, quantity in device.quantities.items()
+    }
     tare, mass = better.get(_tare_link(device)), device.quantities.get("tare_mass")
     if tare and mass and mass.link not in better:
         quantities = _with_tare(quantities, tare, stage)

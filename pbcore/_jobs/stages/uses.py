@@ -33,8 +33,8 @@ _CONDITIONS = ("gravity", "air.density", "air.pressure")
 def stated_quantities(stage: Stage) -> list[Quantity]:
     """Every quantity of its keys, instruments, weights and terms."""
     quantities = []
-    own = [feed for key, feed in stage.feeds.items() if key not in _CONDITIONS]
-    for feed in [*own, *(feed for side in stage.all_sides for feed in side.feeds.values())]:
+    of_stage = [feed for key, feed in stage.feeds.items() if key not in _CONDITIONS]
+    for feed in [*of_stage, *(feed for side in stage.all_sides for feed in side.feeds.values())]:
         quantities += quantities_of(feed)
         if isinstance(feed, LoadFeed):
             quantities += quantities_of_set(feed.weights)
@@ -88,7 +88,7 @@ def _review_each(stage: Stage, feeds: Iterable[Feed]) -> None:
     point = stage.unheard
     for feed in dict.fromkeys(feeds):
         if isinstance(feed, Modelled) and not any(
-            isinstance(own, Missing) and own.stated for own in within(feed)
+            isinstance(inner, Missing) and inner.stated for inner in within(feed)
         ):
             _review_influence(stage, feed, point)
 
@@ -175,7 +175,9 @@ def warn_of_shared_pieces(stage: Stage) -> None:
 def _common_pieces(first: Side, second: Side) -> set[str]:
     """Those of one set, and the parts that one instrument has inherited from the other."""
     one, other = first.device, second.device
-    pieces = {name: own for name, own in one.own_parts.items() if own == other.own_parts.get(name)}
+    pieces = {
+        name: part for name, part in one.own_parts.items() if part == other.own_parts.get(name)
+    }
     if one.weights and other.weights and one.weights.id == other.weights.id:
         pieces |= one.weights.pieces
     return {name for name, piece in pieces.items() if piece.mass.stated}

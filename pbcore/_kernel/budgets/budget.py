@@ -80,10 +80,13 @@ def budget_rows(
         parts.setdefault((bool(stage), stage or group), {})[source] = slope
     rows, explained, size = [], 0.0, math.fsum(slope**2 for slope in dependence.values())
     for (folds, name), part in parts.items():
-        own = max(ledger.covariance(part, part), 0.0)
-        explained += own
+        of_stage = max(ledger.covariance(part, part), 0.0)
+        explained += of_stage
         row = BudgetRow(
-            f"stages.{name}", name, math.sqrt(own), own / variance if variance > 0 else 0.0
+            f"stages.{name}",
+            name,
+            math.sqrt(of_stage),
+            of_stage / variance if variance > 0 else 0.0,
         )
         rows.append(
             row if folds else _described(row, part, ledger, direct.get(name) or ledger.usages[name])

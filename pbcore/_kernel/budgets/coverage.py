@@ -24,8 +24,10 @@ def combine_each(
     dependences: Sequence[Dependence], ledger: Ledger, settings: Settings
 ) -> list[list[float]]:
     """The same three figures for each of many results, which is quicker than one by one."""
-    variances = np.array([ledger.covariance(own, own) for own in dependences], dtype=float)
-    denominators = [ledger.dof_denominator(own) for own in dependences]
+    variances = np.array(
+        [ledger.covariance(dependence, dependence) for dependence in dependences], dtype=float
+    )
+    denominators = [ledger.dof_denominator(dependence) for dependence in dependences]
     figures = np.broadcast_arrays(*_figures(variances, denominators, settings))
     rows: list[list[float]] = np.column_stack(figures).tolist()
     return rows

@@ -62,11 +62,14 @@ class Modelled:
         key: str = "",
     ) -> "Modelled":
         """`name` is the dotted key under which the formula's own error stands."""
-        own = {attribute_name(input): feed for input, feed in feeds.items()}
+        by_attribute = {attribute_name(input): feed for input, feed in feeds.items()}
         if model.formula_uncertainty:
             values = [_stated_value(feeds[input]) for input in model.formula_depends_on]
-            own = {"formula": _formula_factor(f"{name}.formula", model, values), **own}
-        return cls(model, own, serves, key)
+            by_attribute = {
+                "formula": _formula_factor(f"{name}.formula", model, values),
+                **by_attribute,
+            }
+        return cls(model, by_attribute, serves, key)
 
     @functools.cached_property
     def varies(self) -> bool:
@@ -82,6 +85,6 @@ def _stated_value(feed: Feed) -> float | None:
 
 
 def _formula_factor(key: str, model: InfluenceModel, values: list[float | None]) -> Feed:
-    own = identity(key, model.formula_uncertainty, values)
-    error = Component(Source(own, own, key), model.formula_uncertainty)
+    source_id = identity(key, model.formula_uncertainty, values)
+    error = Component(Source(source_id, source_id, key), model.formula_uncertainty)
     return Reading(Quantity(1.0, parse_unit("1"), (error,)))

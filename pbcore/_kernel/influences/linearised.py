@@ -37,8 +37,8 @@ def linearised(modelled: Modelled, ledger: Ledger) -> Quantity:
     for key, quantity in inputs.items():
         for error in quantity.errors:
             source, u = error.source, error.at(quantity.value)
-            own = Usage(quantity.value or 0.0, u, quantity.unit, quantity.written_unit.text)
-            usage = ledger.usages[source.group] if quantity.link else error.usage or own
+            of_quantity = Usage(quantity.value or 0.0, u, quantity.unit, quantity.written_unit.text)
+            usage = ledger.usages[source.group] if quantity.link else error.usage or of_quantity
             earlier = errors[source.id].absolute if source.id in errors else 0.0
             errors[source.id] = Component(
                 source, earlier + float(slopes.get(key, 0.0)) * u, usage=usage

@@ -46,7 +46,7 @@ class BaseDevice:
         """The items of an input that a calibration gave as a list. Empty for any other."""
         keys = (item_key(key, index) for index in itertools.count())
         present = itertools.takewhile(self.quantities.__contains__, keys)
-        return {own: self.quantities[own] for own in present}
+        return {name: self.quantities[name] for name in present}
 
 
 def item_key(key: str, index: int) -> str:
@@ -67,7 +67,7 @@ def instrument_keys(model: Instrument) -> dict[str, Declaration]:
 
 def takes_mode_of_parts(model: Instrument) -> bool:
     """Whether it is a composite that declares no modes."""
-    declares = any("modes" in vars(own) for own in type(model).__mro__ if own is not Instrument)
+    declares = any("modes" in vars(base) for base in type(model).__mro__ if base is not Instrument)
     return bool(roles_of(model)) and not declares
 
 

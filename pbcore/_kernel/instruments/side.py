@@ -99,8 +99,8 @@ class BaseSide:
         feeds = [self.feeds.get(key) for key in keys]
         quantities = [feed.quantity for feed in feeds if isinstance(feed, Reading)]
         quantities += self.terms if "terms" in keys else []
-        own = {error.source.group for quantity in quantities for error in quantity.errors}
-        return own.union(*(part.rows_of(*keys) for part in self.parts))
+        rows = {error.source.group for quantity in quantities for error in quantity.errors}
+        return rows.union(*(part.rows_of(*keys) for part in self.parts))
 
 
 if TYPE_CHECKING:  # Before Python 3.13 only a type checker knows a default.

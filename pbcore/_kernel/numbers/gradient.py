@@ -74,14 +74,16 @@ class Gradient:
     def chained(self, value: Any, slope: Any) -> "Gradient":
         """A function of this number, given its value and its slope here."""
         slope = self._taken(slope)
-        return type(self)(value, {source: slope * own for source, own in self.slopes.items()})
+        return type(self)(
+            value, {source: slope * inner_slope for source, inner_slope in self.slopes.items()}
+        )
 
     def _chained_with(self, other: "Gradient", value: Any, slope: Any, other_slope: Any) -> Any:
         """A function of this number and another, given its value and its slope by each."""
         joint, other_slope = self.chained(value, slope), self._taken(other_slope)
         slopes = joint.slopes
-        for source, own in other.slopes.items():
-            part = other_slope * own
+        for source, inner_slope in other.slopes.items():
+            part = other_slope * inner_slope
             slopes[source] = slopes[source] + part if source in slopes else part
         return joint
 

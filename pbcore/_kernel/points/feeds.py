@@ -131,17 +131,17 @@ def is_given(feed: Feed | None) -> bool:
 def within(feed: Feed) -> list[Feed]:
     """The feed, and if it is an influence model's, the feeds of its inputs."""
     found = [feed]
-    for own in getattr(feed, "feeds", {}).values():
-        found += within(own)
+    for inner in getattr(feed, "feeds", {}).values():
+        found += within(inner)
     return found
 
 
 def quantities_of(feed: Feed) -> list[Quantity]:
     """The quantities behind a reading, or behind a function of readings."""
     quantities = []
-    for own in within(feed):
-        if isinstance(own, Reading):
-            quantities += [own.quantity, *own.cells.values()]
+    for inner in within(feed):
+        if isinstance(inner, Reading):
+            quantities += [inner.quantity, *inner.cells.values()]
     return quantities
 
 

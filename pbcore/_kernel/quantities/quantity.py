@@ -105,8 +105,10 @@ class Quantity:
     @property
     def stated(self) -> tuple[str, ...]:
         """The inputs whose stated uncertainty it has, or stands in place of."""
-        own = (error.source.input for error in self.errors if error.absolute or error.relative)
-        return tuple(dict.fromkeys([*own, *self.displaced]))
+        of_errors = (
+            error.source.input for error in self.errors if error.absolute or error.relative
+        )
+        return tuple(dict.fromkeys([*of_errors, *self.displaced]))
 
     def in_place_of(self, other: "Quantity") -> "Quantity":
         return attrs.evolve(self, displaced=(*self.displaced, *other.stated))

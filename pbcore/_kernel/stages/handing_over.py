@@ -22,7 +22,9 @@ from pbcore._kernel.units.parsing import usual_unit
 
 def quantity_of(estimate: Estimate) -> Quantity:
     sources = estimate.ledger.sources
-    errors = tuple(Component(sources[own], slope) for own, slope in estimate.dependence.items())
+    errors = tuple(
+        Component(sources[source_id], slope) for source_id, slope in estimate.dependence.items()
+    )
     return Quantity(estimate.value, usual_unit(estimate.unit), errors, holds_for=estimate.holds_for)
 
 
@@ -65,7 +67,9 @@ class AtHand:
 def handover_of(evaluated: Evaluated, kind: type[BaseDevice] = BaseDevice) -> Handover:
     """An instrument that only its calibration describes is of this `kind`."""
     task, stage = evaluated.task, evaluated.task.stage
-    results = {path: own for path, own in evaluated.estimates.items() if path[0] == "results"}
+    results = {
+        path: estimate for path, estimate in evaluated.estimates.items() if path[0] == "results"
+    }
     outputs = _Outputs(stage.identity, stage.place, evaluated.estimates, evaluated.columns)
     quantities = {path[3]: outputs.quantity(path, estimate) for path, estimate in results.items()}
     device = (

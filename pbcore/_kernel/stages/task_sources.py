@@ -20,15 +20,15 @@ class TaskSources:
     def of_error(
         self, name: str, index: int, distribution: str, dof: float, *, ensemble: bool
     ) -> Source:
-        own, shared = self._identity(name, index), self._identity(name)
-        source = self._source(name, own, dof, group=shared if ensemble else own)
+        of_point, shared = self._identity(name, index), self._identity(name)
+        source = self._source(name, of_point, dof, group=shared if ensemble else of_point)
         return attrs.evolve(source, distribution=distribution, ensemble=shared if ensemble else "")
 
     def of_term(
         self, name: str, dof: float, *, per_point: bool, per_occasion: bool, rounding: bool
     ) -> Source:
-        own = self._identity("term", name)
-        source = self._source(name, own, dof, group=own)
+        source_id = self._identity("term", name)
+        source = self._source(name, source_id, dof, group=source_id)
         source = attrs.evolve(source, per_point=per_point, per_occasion=per_occasion)
         if rounding:
             return attrs.evolve(source, distribution="rectangular", per_point=True, rounding=True)
@@ -38,8 +38,8 @@ class TaskSources:
         identities, stage = self.context.ledger.identities, self.context.stage
         return identities.make(stage, *declaration, owner=identities.owner_of(stage))
 
-    def _source(self, name: str, own: str, dof: float, group: str) -> Source:
+    def _source(self, name: str, source_id: str, dof: float, group: str) -> Source:
         kind = "A" if math.isfinite(dof) else "B"
         return Source(
-            own, group, (self.place / name).key, self.place.file, type=kind, dof=float(dof)
+            source_id, group, (self.place / name).key, self.place.file, type=kind, dof=float(dof)
         )

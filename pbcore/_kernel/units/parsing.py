@@ -169,7 +169,7 @@ def _factors(expression: str, text: str) -> _Factors:
             if not brackets or direction < 0:
                 raise unreadable
             before, direction = brackets.pop()
-            factors = before + [(unit, own * direction * power) for unit, own in factors]
+            factors = before + [(unit, exponent * direction * power) for unit, exponent in factors]
         direction = -1 if token["sign"] == "/" else 1
     if direction < 0 or brackets or not factors:
         raise unreadable

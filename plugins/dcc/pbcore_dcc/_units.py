@@ -49,9 +49,9 @@ def read_unit(written: str) -> Scale | None:
     size, dimension, is_below = 1.0, scale_of("1").dimension, False
     for per, prefix, name, exponent in factors:
         is_below = is_below or bool(per)
-        own, power = scale_of(_SYMBOLS[name]), int(exponent or 1) * (-1 if is_below else 1)
-        size *= (10.0 ** _PREFIXES.get(prefix, 0) * own.factor) ** power
-        dimension = tuple(a + power * b for a, b in zip(dimension, own.dimension, strict=True))
+        scale, power = scale_of(_SYMBOLS[name]), int(exponent or 1) * (-1 if is_below else 1)
+        size *= (10.0 ** _PREFIXES.get(prefix, 0) * scale.factor) ** power
+        dimension = tuple(a + power * b for a, b in zip(dimension, scale.dimension, strict=True))
     return Scale(size, dimension, scale_of("degC").offset if text == "/degreecelsius" else 0.0)
 
 

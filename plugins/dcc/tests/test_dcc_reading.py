@@ -13,7 +13,7 @@ from pbcore.plugin import TableRequest
 
 SAMPLES = ROOT.parent / "shared/dcc/samples"
 needs_samples = pytest.mark.skipif(not SAMPLES.is_dir(), reason="the samples are not at hand")
-(READER,) = [own for own in REGISTRY.all("readers") if own.ending == ".xml"]
+(READER,) = [reader for reader in REGISTRY.all("readers") if reader.ending == ".xml"]
 
 
 def read(content, columns, **more):
@@ -183,7 +183,7 @@ def test_corrections_come_in_si_units():
         (certificate("<quantity/>" * 5001), "5000 quantities"),
         (certificate("<a>" * 70 + "</a>" * 70), "depth of 64"),
     ],
-    ids=lambda own: own if isinstance(own, str) else "",
+    ids=lambda case: case if isinstance(case, str) else "",
 )
 def test_a_faulty_file_is_refused(content, words):
     with pytest.raises(ValueError, match=words):

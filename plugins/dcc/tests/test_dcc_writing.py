@@ -75,7 +75,7 @@ def written(result, **particulars):
 
 
 def texts(content, tag):
-    return [own.text for own in ElementTree.fromstring(content).iterfind(f".//{{*}}{tag}")]
+    return [node.text for node in ElementTree.fromstring(content).iterfind(f".//{{*}}{tag}")]
 
 
 @functools.cache
@@ -107,7 +107,7 @@ def check_valid(content):
     by_schema(content)
     found = rules.validate_str(content.decode())
     faults = [*found.failed_assertions, *found.successful_reports]
-    assert [own.text for own in faults if own.role != "information"] == []
+    assert [node.text for node in faults if node.role != "information"] == []
     for unit in {*texts(content, "unit"), *texts(content, "unitXMLList")}:
         assert DsiUnit(unit).valid, unit
 
@@ -150,7 +150,7 @@ def test_a_labs_own_task_needs_no_extra_work():
 def test_the_covariance_of_area_and_distortion_is_stated():
     area, distortion = example("inmetro")["fit"].results.values()
     root = ElementTree.fromstring(written(example("inmetro")))
-    cells = [(float(own[0].text), own[1].text) for own in root.iterfind(".//{*}covariance")]
+    cells = [(float(node[0].text), node[1].text) for node in root.iterfind(".//{*}covariance")]
     mixed = approx(area.u * distortion.u * area.correlation(distortion))
     assert cells == [
         (approx(area.u**2), r"\metre\tothe{4}"),
@@ -204,7 +204,7 @@ air.humidity = "50 %\""""
     content = written(attrs.evolve(result, stages={"use": stage}))
     assert b"A fact." in content and b"Try again." not in content
     found = ElementTree.fromstring(content).find(".//*[@refType='pbcore_air.temperature']")
-    assert [own.text for own in found.iterfind(".//{*}value")] == ["292.15", "294.15"]
+    assert [node.text for node in found.iterfind(".//{*}value")] == ["292.15", "294.15"]
 
 
 def test_a_country_is_two_letters():
@@ -307,9 +307,9 @@ def test_limits_are_exact_and_a_standard_goes_by_its_papers(tmp_path):
 
 def equations(content):
     methods = ElementTree.fromstring(content).iterfind(".//{*}usedMethod")
-    said = [[own.text for own in method.iterfind(".//{*}content")] for method in methods]
+    said = [[node.text for node in method.iterfind(".//{*}content")] for method in methods]
     lead = "Equation of the pressure"
-    return [(own[0].removeprefix(lead), own[1]) for own in said if own[0].startswith(lead)]
+    return [(pair[0].removeprefix(lead), pair[1]) for pair in said if pair[0].startswith(lead)]
 
 
 def test_each_part_of_a_composite_has_its_equation(tmp_path):
@@ -346,8 +346,8 @@ def test_an_area_carries_what_it_holds_for():
     root = ElementTree.fromstring(written(example("chain")))
     area = root.find(".//{*}result[@refType='pbcore_area']")
     held = {
-        own.get("refType").removeprefix("pbcore_"): own[1][0].text
-        for own in area.iterfind(".//{*}influenceCondition//{*}quantity")
+        node.get("refType").removeprefix("pbcore_"): node[1][0].text
+        for node in area.iterfind(".//{*}influenceCondition//{*}quantity")
     }
     pressures = example("chain")["second"].tables["areas"]["pressure"]
     assert float(held.pop("lowest_pressure")) == approx(min(pressures), rel=1e-3)

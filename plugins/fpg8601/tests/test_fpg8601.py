@@ -76,8 +76,8 @@ def test_the_reference_pressure_is_added_in_absolute_mode_only():
 
 
 def test_each_row_has_its_label_and_the_user_can_replace_any():
-    own = {"area": {"value": "980.516 mm^2", "u": "5 ppm"}, "stability": {"u": 0}}
-    estimate = pressure(use(instrument=own, counts=10**7, head="1 m").run())
+    stated = {"area": {"value": "980.516 mm^2", "u": "5 ppm"}, "stability": {"u": 0}}
+    estimate = pressure(use(instrument=stated, counts=10**7, head="1 m").run())
     assert {row.label for row in estimate.budget} == {
         f"B{n}" for n in (*range(1, 10), "10a", "10b", 15)
     }
@@ -203,7 +203,9 @@ def test_a_gauge_calibrated_against_a_vacuum_doubts_a_head_against_the_air():
     built = built.instrument("cdg", based_on="@stages.g", fluid="nitrogen")
     keys = {"task": "pressure", "instrument": "cdg", "reading": "9 Pa", "head": "1 m"}
     result = built.stage("air", **keys).stage("vacuum", line_pressure="1 Pa", **keys).run()
-    assert [(own.stage, own.code) for own in result.findings] == [("air", "other-conditions")]
+    assert [(finding.stage, finding.code) for finding in result.findings] == [
+        ("air", "other-conditions")
+    ]
     expected = pressure(result).value * (1 + 9.81 * density(1.0, 20))
     assert pressure(result, stage="vacuum").value == approx(expected)
 

@@ -73,8 +73,10 @@ def test_a_table_may_mix_kinds_and_name_its_labs_in_several_words(tmp_path):
     text += "Lab one,lambda,1 ppm/MPa,0.2 ppm/MPa,2\nLab two,lambda,1.2e-12 1/Pa,0.2 ppm/MPa,2\n"
     built = job().stage("net", task="adjust", points=str(write(tmp_path / "labs.csv", text)))
     net = built.run()["net"]
-    assert [own.value for own in net.results.values()] == approx([49.0005e-6, 1.1e-12], rel=1e-9)
-    assert [own.unit for own in net.points["deviation"]] == ["m^2", "m^2", "1/Pa", "1/Pa"]
+    assert [result.value for result in net.results.values()] == approx(
+        [49.0005e-6, 1.1e-12], rel=1e-9
+    )
+    assert [cell.unit for cell in net.points["deviation"]] == ["m^2", "m^2", "1/Pa", "1/Pa"]
     net = built.set("stages.net.exclude", ["Lab two"]).run()["net"]
     assert net.results["A"].value == approx(49e-6, rel=1e-9)
 
@@ -88,8 +90,8 @@ def test_it_is_the_textbooks_solution_and_never_worse_than_the_best_route(seed, 
     mixing = random.normal(size=(size, size + 2))
     y, errors = 100 + random.normal(size=size), [ufloat(0, 1) for _ in range(size + 2)]
     points = [
-        {"quantity": f"q{q}", "value": pbcore.quantity((value + row @ errors) * own, unit="Pa")}
-        for q, value, row, own in zip(which, y, mixing, scale, strict=True)
+        {"quantity": f"q{q}", "value": pbcore.quantity((value + row @ errors) * size, unit="Pa")}
+        for q, value, row, size in zip(which, y, mixing, scale, strict=True)
     ]
     net = job().stage("net", task="adjust", points=points).run()["net"]
     X, weight = np.eye(count)[which], np.linalg.inv(mixing @ mixing.T)
@@ -193,7 +195,9 @@ def test_over_simulated_networks_the_intervals_cover_and_chi_squared_has_its_dis
         built, truth = lab_network(4, 4, seed)
         net = built.run()["net"]
         probabilities.append(net.figures["probability"])
-        covered += [abs(own.value - truth[name]) <= own.U for name, own in net.results.items()]
+        covered += [
+            abs(result.value - truth[name]) <= result.U for name, result in net.results.items()
+        ]
         for table in net.tables.values():
             assert all(net.results[row["quantity"]].u <= row["u"] for row in table)
     assert 0.89 <= np.mean(covered) < 1

@@ -33,15 +33,17 @@ def impact(*arguments):
 def estimates(result):
     found = {}
     for name, stage in result.stages.items():
-        found |= {(name, f"results.{key}"): own for key, own in stage.results.items()}
+        found |= {(name, f"results.{key}"): result for key, result in stage.results.items()}
         for index, point in enumerate(stage.points):
-            own = {key: cell for key, cell in point.items() if isinstance(cell, pbcore.Estimate)}
-            found |= {(name, f"points.{index}.{key}"): cell for key, cell in own.items()}
+            estimates = {
+                key: cell for key, cell in point.items() if isinstance(cell, pbcore.Estimate)
+            }
+            found |= {(name, f"points.{index}.{key}"): cell for key, cell in estimates.items()}
     return found
 
 
 def assert_as_run_again(found, before, after):
-    shifts = {(own["stage"], own["result"]): own["shift"] for own in found["affected"]}
+    shifts = {(hit["stage"], hit["result"]): hit["shift"] for hit in found["affected"]}
     again = estimates(after)
     assert shifts
     for path, old in estimates(before).items():
@@ -50,7 +52,7 @@ def assert_as_run_again(found, before, after):
 
 
 def reasons(found):
-    return " ".join(own["reason"] for own in found["cannot_tell"])
+    return " ".join(hit["reason"] for hit in found["cannot_tell"])
 
 
 def heavier(pieces, factor):
@@ -95,15 +97,15 @@ COMPONENTS = {"cal": {"u": "5 ppm"}, "drift": {"u": "2 ppm", "per_occasion": Tru
 )
 def test_each_shift_is_that_of_running_the_job_again(folder, example, first, key, change, changed):
     built = job(write_example(folder, example))
-    for own, value in first.items():
-        built.set(own, value)
+    for name, value in first.items():
+        built.set(name, value)
     before = saved(built)
-    for own, value in changed.items():
-        built.set(own if own[:1].isalpha() else key + own, value)
+    for name, value in changed.items():
+        built.set(name if name[:1].isalpha() else key + name, value)
     found = impact(key, change, "record.json")
     assert_as_run_again(found, before, built.run())
     assert found["cannot_tell"] == []
-    ratios = [abs(own["shift"]) / own["U"] for own in found["affected"]]
+    ratios = [abs(hit["shift"]) / hit["U"] for hit in found["affected"]]
     assert ratios == sorted(ratios, reverse=True)
 
 
@@ -118,7 +120,7 @@ def test_it_follows_a_change_through_records_and_from_a_calibrated_value(folder)
         (moved,) = impact(key, "12 ppm", "record.json")["affected"]
         assert moved["shift"] == approx(-12e-6 * pressure, rel=1e-3)
     stages = {
-        own["stage"] for own in impact("stages.second.area", "1 ppm", "chain.json")["affected"]
+        hit["stage"] for hit in impact("stages.second.area", "1 ppm", "chain.json")["affected"]
     }
     assert stages == {"use"}
     assert "exact" in reasons(impact("instruments.primary.surface_tension", "1 %", "record.json"))
@@ -150,7 +152,7 @@ def test_a_verdict_on_a_cell_of_a_table_flips_too(folder):
     term = "instruments.standard.terms.scale"
     before = saved(built.set(term, {"u": "10 ppm"}))["calibration"].tables["pressures"]
     after = built.set(f"{term}.value", "0.3 %").run()["calibration"].tables["pressures"]
-    flips = {own["result"]: own["would_be"] for own in impact(term, "0.3 %", ".")["flipped"]}
+    flips = {hit["result"]: hit["would_be"] for hit in impact(term, "0.3 %", ".")["flipped"]}
     assert flips == {
         f"tables.pressures.{row}.difference": new
         for row, (old, new) in enumerate(zip(before["verdict"], after["verdict"], strict=True))
@@ -166,7 +168,7 @@ def test_two_files_of_standards_give_the_changes(folder):
     write(new := folder / "impact-lab.toml", edited(new.read_text(), *edits))
     found = impact(old, new, "record.json")
     assert_as_run_again(found, before, saved(job(path), "new.json"))
-    assert {own["input"] for own in found["changes"]} == {AREA, "conditions.gravity"}
+    assert {hit["input"] for hit in found["changes"]} == {AREA, "conditions.gravity"}
     assert "The uncertainty changed of conditions.air.density." in found["remarks"][0]
     assert impact(old, new, "new.json")["affected"] == []
     saved(job(path).set(f"{AREA}.value", "49.019 mm^2"), "older.json")
@@ -175,7 +177,7 @@ def test_two_files_of_standards_give_the_changes(folder):
     found = impact(old, new, "record.json")
     assert "weights.standard.basis" in found["remarks"][0]
     assert "reworded" in reasons(found)
-    assert all(own["in_doubt"] for own in found["affected"])
+    assert all(hit["in_doubt"] for hit in found["affected"])
 
 
 @pytest.mark.parametrize(
@@ -199,7 +201,7 @@ def test_a_record_of_format_1_serves_and_says_what_it_lacks(folder):
     shutil.copytree(RELEASED, folder, dirs_exist_ok=True)
     key, old = "instruments.primary.area", pbcore.read_record("second.json")
     found = impact(key, "12 ppm", "second.json")
-    shifts = {(own["stage"], own["result"]): own["shift"] for own in found["affected"]}
+    shifts = {(hit["stage"], hit["result"]): hit["shift"] for hit in found["affected"]}
     area = old.stages["second"].results["results.area"].value
     assert (old.format, found["cannot_tell"]) == (1, [])
     assert shifts["second", "results.area"] == approx(12e-6 * area, rel=1e-3)
@@ -284,10 +286,10 @@ def test_a_certificate_that_carries_its_record_is_searched_once(folder, plugin, 
     write(path, f"{path.read_text()}attach_record = true\n")
     assert cli("run", path, "--report", name).status == 0
     found = impact(AREA, "12 ppm", ".")
-    assert [(own["record"], own["certificate"]) for own in found["flipped"]] == [(name, "C-117")]
+    assert [(hit["record"], hit["certificate"]) for hit in found["flipped"]] == [(name, "C-117")]
     assert "carry no record: 1" in found["remarks"][0]
     saved(job(path))
-    assert [own["record"] for own in impact(AREA, "12 ppm", ".")["flipped"]] == ["record.json"]
+    assert [hit["record"] for hit in impact(AREA, "12 ppm", ".")["flipped"]] == ["record.json"]
     assert cli("impact", AREA, "12 ppm", f"bare-{name}").status == 2
     (folder / name).write_bytes((folder / name).read_bytes()[:900])
     assert cli("impact", AREA, "12 ppm", ".").status == 2

@@ -60,14 +60,14 @@ def heavier(path, key):
     """The job with that piece 20 ppm heavier. Its set is written out, as it may be a table file."""
     stated, pieces = job(path).stated_values(), {}
     whole = key.partition(".pieces.")[0] + ".pieces"
-    for own, piece in stated.items():
-        if own.startswith(whole) and not own.endswith(".density"):
+    for name, piece in stated.items():
+        if name.startswith(whole) and not name.endswith(".density"):
             u = math.hypot(*(error.absolute for error in piece.errors))
-            value = piece.value * (1 + 20e-6 * (own == key))
+            value = piece.value * (1 + 20e-6 * (name == key))
             table = {"mass": {"value": f"{value!r} {piece.unit}", "u": f"{u!r} {piece.unit}"}}
-            if density := stated.get(f"{own}.density"):
+            if density := stated.get(f"{name}.density"):
                 table["density"] = f"{density.value} kg/m^3"
-            pieces[own.removeprefix(f"{whole}.")] = table
+            pieces[name.removeprefix(f"{whole}.")] = table
     return job(path).set(whole, pieces)
 
 

@@ -25,15 +25,15 @@ _IN_AIR = ("gauge", "negative-gauge", "absolute-by-barometer")
 
 
 def replaced(
-    earlier: Mapping[str, Quantity], own: Mapping[str, Quantity], lab: Lab
+    earlier: Mapping[str, Quantity], restated: Mapping[str, Quantity], lab: Lab
 ) -> dict[str, Quantity]:
     """The quantities of the instrument that this one is based on, with its own in their place."""
-    quantities = {**earlier, **own}
-    for key in earlier.keys() & own.keys():
-        quantities[key] = own[key].in_place_of(earlier[key])
-        if earlier[key].stated and not own[key].errors:
+    quantities = {**earlier, **restated}
+    for key in earlier.keys() & restated.keys():
+        quantities[key] = restated[key].in_place_of(earlier[key])
+        if earlier[key].stated and not restated[key].errors:
             lab.findings.warn(
-                own[key].place,
+                restated[key].place,
                 "has no uncertainty, and replaces a value that has one; state it, or u = 0",
                 MISSING_UNCERTAINTY,
             )
@@ -67,7 +67,7 @@ def check_mode_change(
     `stated` has the keys that the new instrument states itself, and the names of its terms.
     """
     rests_on_area = base.calibration or "area" in base.quantities
-    surroundings = {own in _IN_AIR for own in (base.mode, mode)}
+    surroundings = {either in _IN_AIR for either in (base.mode, mode)}
     if base.parts or not (rests_on_area and mode) or len(surroundings) == 1:
         return
     if not {"area", MODE_CHANGE} & {*stated}:
@@ -79,7 +79,7 @@ def check_mode_change(
 
 def check_other_serial(base: Device, device: Device, lab: Lab) -> None:
     """Another serial is another instrument, but what it inherits is the same input."""
-    serials = {Owner(own.papers.serial).serial for own in (base, device)}
+    serials = {Owner(either.papers.serial).serial for either in (base, device)}
     if len(serials) == 1 or not all(serials):
         return
     owned = (key for key in _stated(base) if key.startswith(("instruments.", "stages.")))
@@ -95,7 +95,7 @@ def check_other_serial(base: Device, device: Device, lab: Lab) -> None:
 def _stated(device: Device) -> set[str]:
     masses = (part.mass for part in device.own_parts.values())
     quantities = [*device.quantities.values(), *device.terms.values(), *masses]
-    return {key for own in quantities for key in own.stated if key not in own.displaced}
+    return {key for each in quantities for key in each.stated if key not in each.displaced}
 
 
 def check_parts(base: Device, parts: Mapping[str, Device], entry: Entry, lab: Lab) -> None:

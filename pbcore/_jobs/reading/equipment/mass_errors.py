@@ -44,7 +44,7 @@ def with_errors(
             for name, q in masses.items()
         }
     # A mass that refers to a named quantity or to a result stays that input.
-    own = {
+    stated_here = {
         name: q
         for name, q in masses.items()
         if q.errors and q.errors[0].source.input.startswith(place.key + ".") and not q.link
@@ -54,7 +54,7 @@ def with_errors(
             'a named quantity is one input for every piece; write "mass" out, or remove '
             '"correlation"'
         )
-    if "correlation" in found and not own and pieces:
+    if "correlation" in found and not stated_here and pieces:
         quantities.findings.warn(
             found["correlation"].place,
             'has no effect: no mass states an uncertainty; add "mass"',
@@ -71,7 +71,7 @@ def with_errors(
     identity = functools.partial(
         quantities.ledger.identities.make, owner=quantities.maker.owner(use)
     )
-    masses |= _correlated(own, r, place / "mass", identity)
+    masses |= _correlated(stated_here, r, place / "mass", identity)
     pieces = {name: Piece(masses[name], p.density, stated[name]) for name, p in pieces.items()}
     if common is None or not common.place.key.startswith(place.key + "."):
         return pieces, Piece(
@@ -132,9 +132,13 @@ def _correlated(
     for name, (u, distribution, _, dof) in totals.items():
         errors = [Component(shared, u * math.sqrt(r))]
         if r < 1:
-            own = attrs.evolve(shared, id=identity(group, name))
-            own = own if r else attrs.evolve(own, distribution=distribution, dof=dof, ensemble="")
-            errors.append(Component(own, u * math.sqrt(1 - r)))
+            of_piece = attrs.evolve(shared, id=identity(group, name))
+            of_piece = (
+                of_piece
+                if r
+                else attrs.evolve(of_piece, distribution=distribution, dof=dof, ensemble="")
+            )
+            errors.append(Component(of_piece, u * math.sqrt(1 - r)))
         dated = [error for error in masses[name].errors if error.source.per_occasion]
         result[name] = attrs.evolve(
             masses[name], errors=(*(error for error in errors if error.absolute), *dated)

@@ -76,10 +76,10 @@ def base_loads_on(weights: WeightSet, lab: Lab) -> set[str]:
 def _with_inherited(entry: Entry, entries: Mapping[str, Entry]) -> dict[str, object]:
     keys: dict[str, object] = {}
     for _ in entries:
-        own = {key: child.raw for key, child in entry.items()}
-        keys = own | keys
-        base = declared_name(str(own.get("based_on")), entries)
-        if "based_on" not in own or base not in entries:
+        stated = {key: child.raw for key, child in entry.items()}
+        keys = stated | keys
+        base = declared_name(str(stated.get("based_on")), entries)
+        if "based_on" not in stated or base not in entries:
             break
         entry = entries[base]
     return keys

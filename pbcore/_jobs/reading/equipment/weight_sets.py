@@ -79,16 +79,16 @@ def read_weights(name: str, entry: Entry, quantities: QuantityReader, reader: Re
         pieces, total = with_errors(pieces, found, mass, use, quantities, place)
     for piece in [*pieces.values(), *([total] if total and not pieces else [])]:
         quantities.declare(piece.mass)
-    own = identity(
+    set_id = identity(
         basis,
         *map(essence, shared.values()),
         {name: [essence(piece.mass), essence(piece.density)] for name, piece in pieces.items()},
     )
     if cells_read:
-        reader.weight_cells[name, own] = cells_read
+        reader.weight_cells[name, set_id] = cells_read
     return WeightSet(
         name,
-        own,
+        set_id,
         basis or "",
         pieces,
         shared.get("density"),
@@ -157,7 +157,7 @@ def read_piece(entry: Entry, mass: Input, use: Use, quantities: QuantityReader) 
                 density = quantities.read_whole(found["density"], _DENSITY, use)
         if "mass" not in found:
             raise UnfitError('has no mass; add mass = "..."')
-        own = quantities.with_value(
+        of_piece = quantities.with_value(
             quantities.read_undeclared(found["mass"], mass, use), mass, found["mass"].place
         )
-    return Piece(own, density)
+    return Piece(of_piece, density)

@@ -30,8 +30,8 @@ class Given:
 
     @identity.default
     def _identity(self) -> str:
-        own = self.estimate.in_si()
-        return identity(own.value, own.unit, dict(own.dependence))
+        si = self.estimate.in_si()
+        return identity(si.value, si.unit, dict(si.dependence))
 
     def __str__(self) -> str:
         """This is what goes into the identity of a stage."""

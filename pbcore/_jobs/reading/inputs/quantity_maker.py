@@ -156,9 +156,9 @@ class QuantityMaker:
         """Its own range, or its instrument's. An ambient pressure is read from another gauge."""
         if "range" not in entry.raw:
             return use.span if declaration.unit == "Pa" and not declaration.absolute else None
-        own = entry.child("range", entry.raw["range"])
-        with self.findings.at(own.place):
-            return read_span(own, declaration, self.findings)
+        stated = entry.child("range", entry.raw["range"])
+        with self.findings.at(stated.place):
+            return read_span(stated, declaration, self.findings)
         raise ReportedError
 
     def _errors(

@@ -122,7 +122,7 @@ class QuantityReader:
         name = target.place.key.removeprefix("quantities.")
         if self.named.get(name) is not target:
             return target, use
-        own = self._sensor(name)
+        sensor = self._sensor(name)
         serial = target.raw.get("serial") if isinstance(target.raw, Mapping) else None
         target, papers = without_papers(target, self.maker.reader, self.findings)
         return target, attrs.evolve(
@@ -132,7 +132,7 @@ class QuantityReader:
             key="",
             of_one_point=False,
             span=use.span if isinstance(serial, ObjectSerial) else None,
-            sensors=(*use.sensors, own) if own else use.sensors,
+            sensors=(*use.sensors, sensor) if sensor else use.sensors,
         )
 
     def sensors(self) -> list[Standard]:
@@ -155,8 +155,8 @@ class QuantityReader:
         table = ModelTable.read(target, self.registry, self.findings)
         table.check_kind(declaration)
         with self.inside(target):
-            given = [own for own in table.inputs if own.name in table.found]
-            stated = (self.stated_in(table.found[own.name], own, own_use) for own in given)
+            given = [declared for declared in table.inputs if declared.name in table.found]
+            stated = (self.stated_in(table.found[each.name], each, own_use) for each in given)
             return tuple(itertools.chain.from_iterable(stated))
 
     def check_unused(self, files_with_stages: Collection[str]) -> None:
@@ -196,10 +196,12 @@ class QuantityReader:
         table.check_kind(declaration)
         with self.findings.all_or_nothing(), self.inside(entry):
             feeds = dict(table.options)
-            for own in table.inputs:
-                with self.findings.at(entry.place / own.name):
-                    feeds[own.name] = self._constant_feed(
-                        table, own, attrs.evolve(use, key=use.key and f"{use.key}.{own.name}")
+            for declared in table.inputs:
+                with self.findings.at(entry.place / declared.name):
+                    feeds[declared.name] = self._constant_feed(
+                        table,
+                        declared,
+                        attrs.evolve(use, key=use.key and f"{use.key}.{declared.name}"),
                     )
         modelled = Modelled.of(table.model, feeds, declaration, use.key or entry.place.key)
         for caution in table.model.review(Values(modelled.feeds, plain_point(self.ledger))):

@@ -62,8 +62,8 @@ def read_spreads(
     """Each stated uncertainty, by the suffix of its budget row."""
     table, spreads = entry.raw, {}
     with findings.at(entry.place):
-        if own := read_spread(entry, declaration, findings, span=span):
-            spreads[""] = own
+        if spread := read_spread(entry, declaration, findings, span=span):
+            spreads[""] = spread
     for name, component in entry.child("components", table.get("components", {})).items():
         with findings.at(component.place):
             with findings.all_or_nothing():

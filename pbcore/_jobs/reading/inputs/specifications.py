@@ -89,8 +89,8 @@ def read_size(raw: Any, declaration: Input, span: float | None) -> Size:
     unit = None
     for clause in clauses:
         text, low, high = _read_range(clause, declaration)
-        sums = [_read_sum(own, declaration, span) for own in _alternatives(text)]
-        if unit := unit or next((own.unit for own in sums if own.unit), None):
+        sums = [_read_sum(alternative, declaration, span) for alternative in _alternatives(text)]
+        if unit := unit or next((term.unit for term in sums if term.unit), None):
             declaration = attrs.evolve(declaration, unit=si_name(unit.dimension))
         if low is None:  # It begins where the one before it ends.
             low = stretches[-1].high if stretches and stretches[-1].high < high else -math.inf
@@ -106,7 +106,7 @@ def _floor_as_alternative(clause: str) -> str:
 
 def _stretch(low: float, high: float, sums: list[Size]) -> Stretch:
     """A relative part goes with the magnitude: the greater of a rising line and a falling one."""
-    lines = {(own.absolute, sign * own.relative) for own in sums for sign in (1, -1)}
+    lines = {(term.absolute, sign * term.relative) for term in sums for sign in (1, -1)}
     return Stretch(low, high, tuple(sorted(lines)))
 
 

@@ -120,11 +120,11 @@ def read_spread(
 def _check_has_unit(size: Any, value: Any, declaration: Input) -> None:
     """A size without a unit is most likely in that of its value, so that is the example."""
     try:
-        (number, own), (_, unit) = parse_measure(size), parse_measure(value)
+        (number, size_unit), (_, unit) = parse_measure(size), parse_measure(value)
     except UnfitError:  # Whoever reads them reports this.
         return
     wanted = parse_unit(declaration.unit or "1").dimension
-    if number > 0 and own == parse_unit("") and RATIO != wanted == unit.dimension:
+    if number > 0 and size_unit == parse_unit("") and RATIO != wanted == unit.dimension:
         raise UnfitError(
             f"{quoted(size)} has no unit; {kind_of(wanted)} is needed, such as "
             f'"{number:.10g} {unit.text}"'

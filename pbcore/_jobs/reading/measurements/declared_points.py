@@ -94,7 +94,11 @@ def schema_of(declarations: Mapping[str, Declaration], devices: Mapping[Role, De
         numbers={key: declaration.unit for key, declaration in inputs.items()},
         words=words,
         pieces={key: names for key, names in pieces.items() if key in words},
-        optional=[key for key, own in inputs.items() if own.name == "trim" or own.gaps],
+        optional=[
+            key
+            for key, declaration in inputs.items()
+            if declaration.name == "trim" or declaration.gaps
+        ],
         uncertain=[key for key, declaration in inputs.items() if not declaration.exact],
         modes=[device.mode for device in devices.values() if device.mode],
     )

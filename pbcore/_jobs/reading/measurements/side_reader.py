@@ -144,8 +144,8 @@ def _read_parts(
     """The instruments that this one is built from. Its own model gives each of them a head."""
     shared = {**shared, "head": Constant(0.0)}
     return {
-        name: read_side(own, part, readings, shared, taken)
-        for name, (own, part) in parts_in(role, device).items()
+        name: read_side(inner_role, part, readings, shared, taken)
+        for name, (inner_role, part) in parts_in(role, device).items()
     }
 
 
@@ -200,7 +200,7 @@ def _instrument_feeds(device: Device, readings: StageEntries) -> dict[str, Feed]
     for key, declaration in instrument_keys(device.model).items():
         value = device.options.get(key) if isinstance(declaration, Option) else declaration.default
         if items := device.listed(key):
-            feeds[key] = Listed({own: Reading(item) for own, item in items.items()})
+            feeds[key] = Listed({name: Reading(item) for name, item in items.items()})
         elif key in device.quantities:
             feeds[key] = Reading(device.quantities[key])
         elif value is None:

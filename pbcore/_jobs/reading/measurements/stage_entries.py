@@ -70,8 +70,14 @@ class StageEntries:
         """The feed for a key. `default` is what the job says of it, if it says anything."""
         self.fed.add(key)
         with self.lab.findings.at(self.place(key)):
-            own = Default(self.found[key], Use(salt=self.salt)) if key in self.found else default
-            entry, use = self.lab.quantities.resolved(own.entry, own.use) if own else (None, Use())
+            in_force = (
+                Default(self.found[key], Use(salt=self.salt)) if key in self.found else default
+            )
+            entry, use = (
+                self.lab.quantities.resolved(in_force.entry, in_force.use)
+                if in_force
+                else (None, Use())
+            )
             if (
                 entry
                 and names_model(entry.raw)
@@ -89,11 +95,17 @@ class StageEntries:
         table.check_kind(declaration)
         name, feeds = entry.place.key.removeprefix("quantities."), dict(table.options)
         with self.lab.findings.all_or_nothing(), self.lab.quantities.inside(entry):
-            for own in table.inputs:
-                by_key, by_name = f"{key}.{own.name}", f"{name}.{own.name}"
+            for declared in table.inputs:
+                by_key, by_name = f"{key}.{declared.name}", f"{name}.{declared.name}"
                 is_named = name != entry.place.key and by_key not in self.points.keys
-                default = Default(table.found[own.name], use) if own.name in table.found else None
-                feeds[own.name] = self.feed(by_name if is_named else by_key, own, None, default)
+                default = (
+                    Default(table.found[declared.name], use)
+                    if declared.name in table.found
+                    else None
+                )
+                feeds[declared.name] = self.feed(
+                    by_name if is_named else by_key, declared, None, default
+                )
         return Modelled.of(table.model, feeds, declaration, entry.place.key, key)
 
     def _feed(
@@ -150,8 +162,8 @@ class StageEntries:
         reader = self.lab.quantities
         if key in self.found:
             use = Use(salt=self.salt, varies=True, reading=True, span=self.span)
-            own = reader.read(self.found[key], declaration, use)
-            return self._restated(own, default, declaration) if default else own
+            of_stage = reader.read(self.found[key], declaration, use)
+            return self._restated(of_stage, default, declaration) if default else of_stage
         if default is None:
             return None
         use = attrs.evolve(default.use, varies=True, reading=has_column)
@@ -160,27 +172,29 @@ class StageEntries:
             return Quantity(None, usual_unit(declaration.unit or "1"), displaced=displaced)
         return reader.read(default.entry, declaration, use)
 
-    def _restated(self, own: Quantity, default: Default, declaration: Input) -> Quantity:
+    def _restated(self, of_stage: Quantity, default: Default, declaration: Input) -> Quantity:
         """What a stage leaves out of the job's quantity, its value or its uncertainty, it keeps."""
         reader, use = self.lab.quantities, attrs.evolve(default.use, varies=True, reading=True)
         if names_model(reader.resolved(default.entry)[0].raw):
-            return attrs.evolve(own, displaced=reader.stated_in(default.entry, declaration, use))
-        if not own.errors:
+            return attrs.evolve(
+                of_stage, displaced=reader.stated_in(default.entry, declaration, use)
+            )
+        if not of_stage.errors:
             of_job = reader.read(default.entry, declaration, use)
             if of_job.link:  # A stage's result is no uncertainty for another value.
-                return own.in_place_of(of_job)
-            return attrs.evolve(of_job, value=own.value, written_unit=own.written_unit)
+                return of_stage.in_place_of(of_job)
+            return attrs.evolve(of_job, value=of_stage.value, written_unit=of_stage.written_unit)
         of_job = reader.read_undeclared(default.entry, declaration, use)
-        if of_job.corrections and not (own.sensors or own.link):
+        if of_job.corrections and not (of_stage.sensors or of_stage.link):
             self.lab.findings.warn(
-                own.place,
+                of_stage.place,
                 "states an uncertainty of its own, so the corrections in "
                 f'"{of_job.corrections.file}" are not applied; to apply them, give only the value',
                 NOT_CORRECTED,
             )
-        if own.value is None and of_job.value is not None:
-            own = attrs.evolve(own, value=of_job.value, written_unit=of_job.written_unit)
-        return own.in_place_of(of_job)
+        if of_stage.value is None and of_job.value is not None:
+            of_stage = attrs.evolve(of_stage, value=of_job.value, written_unit=of_job.written_unit)
+        return of_stage.in_place_of(of_job)
 
     def _steady(self, key: str, stated: Quantity, declaration: Input) -> Feed:
         is_unread = stated.value is None and declaration.default is None
@@ -229,9 +243,12 @@ class StageEntries:
                 try:
                     values.append(self._choice(key, index, cell, declaration, read))
                 except UnfitError as error:
-                    own = cell is not None or (key not in self.found and key in self.points.keys)
+                    is_of_point = cell is not None or (
+                        key not in self.found and key in self.points.keys
+                    )
                     findings.refuse(
-                        self.points.place(key, index) if own else self.place(key), str(error)
+                        self.points.place(key, index) if is_of_point else self.place(key),
+                        str(error),
                     )
                 if findings.failures >= before + limits.LISTED_MISTAKES:
                     break

@@ -40,7 +40,7 @@ def _inputs(entries: Mapping[str, Entry], lab: Lab) -> Iterator[tuple[str, Input
             entry, _ = lab.quantities.resolved(entry)
             if names_model(entry.raw):
                 inputs = inputs_of(model_of(entry, lab.registry))
-                yield from ((f"{name}.{own.name}", own) for own in inputs)
+                yield from ((f"{name}.{declaration.name}", declaration) for declaration in inputs)
 
 
 def modelled_terms(key: str, readings: StageEntries) -> tuple[Entry | None, dict[str, Feed]]:

@@ -60,8 +60,8 @@ def declare_stage(name: str, entry: Entry, lab: Lab) -> Declared:
     devices = dict(_read_devices(task, entry, lab))
     tested = (device for role, device in devices.items() if role.under_test)
     lab.shelf.under_test[name] = next(tested, None)
-    own = {declaration.name: declaration for declaration in task.inputs}
-    declarations = _declarations(own, devices)
+    of_task = {declaration.name: declaration for declaration in task.inputs}
+    declarations = _declarations(of_task, devices)
     declarations |= _new(stage_models.named_inputs(entry, lab), declarations)
     found = _find_keys(entry, task, devices, declarations, lab)
     declarations |= _new(stage_models.keyed_inputs(found, lab), declarations)
@@ -73,37 +73,39 @@ def read_stage(name: str, entry: Entry, lab: Lab) -> tuple[type[Task], Stage]:
     with findings.all_or_nothing():
         declared = declare_stage(name, entry, lab)
         task, devices, declarations, found = attrs.astuple(declared, recurse=False)
-        own = {declaration.name: declaration for declaration in task.inputs}
+        of_task = {declaration.name: declaration for declaration in task.inputs}
         points = points_of(entry, found, declarations, devices, lab)
         identity = stage_identity(name, entry, points, declarations, devices, lab)
         readings = StageEntries(lab, entry, identity, found, points)
         mode = next((device.mode for device in devices.values()), None)
-        options = _read_options(declarations, [*own, "air.formula", "unit", "date"], readings)
-        feeds, uncertain_conditions = read_conditions(readings, options["air.formula"], own)
+        options = _read_options(declarations, [*of_task, "air.formula", "unit", "date"], readings)
+        feeds, uncertain_conditions = read_conditions(readings, options["air.formula"], of_task)
         feeds |= {
-            key: readings.feed(key, d, mode) for key, d in own.items() if isinstance(d, Input)
+            key: readings.feed(key, d, mode) for key, d in of_task.items() if isinstance(d, Input)
         }
         shared = {key: feeds.get(key, Constant(0.0)) for key in _FOR_INSTRUMENTS}
         sides = {
-            role.name: read_side(role, devices[role], readings, shared, own)[0]
+            role.name: read_side(role, devices[role], readings, shared, of_task)[0]
             for role in task.roles
         }
         if findings.failures == failures:
             stage_models.refuse_idle_inputs(
-                _new(declarations, _declarations(own, devices)), readings
+                _new(declarations, _declarations(of_task, devices)), readings
             )
-        reporting = {key: found[key] for key in REPORTING if key in found and key not in own}
+        reporting = {key: found[key] for key in REPORTING if key in found and key not in of_task}
         (departure,) = read_options(reporting, [DEPARTURE], entry.place, findings).values()
         plan = read_plan(reporting.get("plan"), lab)
-        accepts = {} if ACCEPT.name in own else read_accepts(entry, findings)
+        accepts = {} if ACCEPT.name in of_task else read_accepts(entry, findings)
         with findings.at(entry.place / "unit"):
-            unit = read_pressure_unit(None if "unit" in own else options["unit"], mode)
+            unit = read_pressure_unit(None if "unit" in of_task else options["unit"], mode)
     dates = options["date"] if isinstance(options["date"], list) else [options["date"]]
     sets = [(used.weights.name, used.weights.id) for used in devices.values() if used.weights]
     of_sets = {key: lab.reader.weight_cells.get(key) for key in sets}
     every_feed = [*feeds.values(), *(f for side in sides.values() for f in side.feeds.values())]
     tables = [quantity.corrections for feed in every_feed for quantity in quantities_of(feed)]
-    of_tables = [lab.quantities.maker.cells_read.get(own) for own in dict.fromkeys(tables) if own]
+    of_tables = [
+        lab.quantities.maker.cells_read.get(table) for table in dict.fromkeys(tables) if table
+    ]
     stage = Stage(
         name,
         Context(identity, feeds, lab.ledger, [str(date or identity) for date in dates]),
@@ -114,7 +116,7 @@ def read_stage(name: str, entry: Entry, lab: Lab) -> tuple[type[Task], Stage]:
         findings,
         written={key: readings.place(key) for key in declarations if readings.has(key)},
         unit=unit,
-        date=None if "date" in own else options["date"],
+        date=None if "date" in of_task else options["date"],
         remarks=remarks_of(points),
         departure=(departure or "").strip() or accepts.get(STANDARD_OUT_OF_DATE.name, ""),
         stated_accepts=accepts,
@@ -131,18 +133,18 @@ def _new(inputs: Mapping[str, Declaration], taken: Collection[str]) -> dict[str,
 
 
 def _declarations(
-    own: Mapping[str, Declaration], devices: Mapping[Role, Device]
+    of_task: Mapping[str, Declaration], devices: Mapping[Role, Device]
 ) -> dict[str, Declaration]:
     """The task's keys, its instruments' readings, and the keys of any stage."""
-    declarations = dict(own)
+    declarations = dict(of_task)
     for role, device in devices.items():
-        declarations |= role_readings(role, device, own)
+        declarations |= role_readings(role, device, of_task)
     common: tuple[Declaration, ...] = (
         *conditions.CONDITIONS,
         conditions.AIR_FORMULA,
         *STAGE_OPTIONS,
     )
-    return declarations | {d.name: d for d in common if d.name not in own}
+    return declarations | {d.name: d for d in common if d.name not in of_task}
 
 
 def _find_keys(

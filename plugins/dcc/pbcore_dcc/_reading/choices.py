@@ -34,13 +34,13 @@ def _holds_results(condition: Node) -> bool:
         return False
     types = [quantity.types for quantity in condition.below("quantity")]
     is_adjustment = not condition.types.isdisjoint({"adjustment", "repair", "conventionalMass"})
-    return any("measurementError" in own or (own and is_adjustment) for own in types)
+    return any("measurementError" in tags or (tags and is_adjustment) for tags in types)
 
 
 def state_of(node: Node) -> str:
     """The words of `STATES` that hold for a result, or none."""
-    if own := node.within("influenceCondition"):
-        return STATES.get(own.text_at("status"), "")
+    if stated := node.within("influenceCondition"):
+        return STATES.get(stated.text_at("status"), "")
     for holder in node.upward():
         conditions = holder.at("influenceConditions/influenceCondition")
         statuses = {_status_given_by(condition) for condition in conditions} & STATES.keys()
@@ -62,11 +62,11 @@ def labels_of(nodes: Sequence[Node]) -> list[str]:
     states = [state_of(node) for node in nodes]
     if all(states) and len(set(states)) == len(nodes):
         return states
-    titles = [[own.name for own in node.upward() if own.name][::-1] for node in nodes]
+    titles = [[outer.name for outer in node.upward() if outer.name][::-1] for node in nodes]
     shared = set.intersection(*map(set, titles))
     labels = []
-    for state, own in zip(states, titles, strict=True):
-        telling = [title for title in own if title not in shared] or own[-1:]
+    for state, of_state in zip(states, titles, strict=True):
+        telling = [title for title in of_state if title not in shared] or of_state[-1:]
         labels.append(", ".join(filter(None, [state, *telling]))[:160] or "results")
     return labels
 

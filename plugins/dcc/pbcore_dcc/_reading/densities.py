@@ -47,7 +47,7 @@ def densities_of(
     for candidates, pieces in groups.items():
         if len(candidates) == len(pieces):
             matched |= zip(pieces, candidates, strict=True)
-        elif len({own.value for own in candidates}) == 1 and (
+        elif len({density.value for density in candidates}) == 1 and (
             len(pieces) == 1 or candidates[0].unit != "m^3"
         ):
             matched |= dict.fromkeys(pieces, candidates[0])
@@ -56,7 +56,9 @@ def densities_of(
                 "does not say which density is which piece's, so the set's own is used for them",
                 code=GUESSED_FROM_DCC,
             )
-    uncertain = [own.value for own in matched.values() if own.u > 0 and own.unit != "m^3"]
+    uncertain = [
+        density.value for density in matched.values() if density.u > 0 and density.unit != "m^3"
+    ]
     if len(set(uncertain)) < len(uncertain):
         warn(
             "states one density for several pieces, and each is given an error of its own; if they "
@@ -87,12 +89,16 @@ def _stated(root: Node) -> Iterator[_Stated]:
 def _candidates(mass: Mass, stated: Sequence[_Stated]) -> tuple[_Stated, ...]:
     """Those beside the mass, else those of its item anywhere. A density goes before a volume."""
     section = mass.quantity.within("measurementResult")
-    beside = [own for own in stated if own.section is section]
-    of_item = [own for own in stated if own.item and own.item == mass.item]
-    unassigned = [own for own in beside if not (own.item and mass.item)]
-    for found in ([own for own in of_item if own.section is section], of_item, unassigned):
+    beside = [density for density in stated if density.section is section]
+    of_item = [density for density in stated if density.item and density.item == mass.item]
+    unassigned = [density for density in beside if not (density.item and mass.item)]
+    for found in (
+        [density for density in of_item if density.section is section],
+        of_item,
+        unassigned,
+    ):
         for unit in _TOPICS:
-            if fitting := tuple(own for own in found if own.unit == unit):
+            if fitting := tuple(density for density in found if density.unit == unit):
                 return fitting
     return ()
 

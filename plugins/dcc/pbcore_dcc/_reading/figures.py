@@ -45,17 +45,19 @@ def has_figures(quantity: Node) -> bool:
 
 def figures_of(*nodes: Node) -> Figures:
     """One column, from quantities or from lists of them."""
-    quantities = [own for node in nodes for own in node.each("quantity") or [node]]
+    quantities = [child for node in nodes for child in node.each("quantity") or [node]]
     try:
-        return _joined([_with_relative(own) for own in quantities])
+        return _joined([_with_relative(child) for child in quantities])
     except ValueError as error:
-        named = next((own.name for own in nodes[0].upward() if own.name), "a quantity")
+        named = next((outer.name for outer in nodes[0].upward() if outer.name), "a quantity")
         raise ValueError(f'"{named[:80]}" {error}; ask its lab for a corrected file') from None
 
 
 def _with_relative(quantity: Node) -> Figures:
     figures = _joined([_form(form) for form in quantity.each(*_FORMS)])
-    stated = [form for own in quantity.each("relativeUncertainty") for form in own.children]
+    stated = [
+        form for relative in quantity.each("relativeUncertainty") for form in relative.children
+    ]
     if stated and not figures.is_uncertain:
         raise ValueError("has only a relative uncertainty, with no coverage factor")
     return figures
@@ -65,7 +67,7 @@ def _form(node: Node) -> Figures:
     if node.tag == "hybrid":
         return _best_of(node.children)
     if node.tag in ("list", "realList"):
-        return _joined([_form(own) for own in node.each(*_FORMS)])
+        return _joined([_form(child) for child in node.each(*_FORMS)])
     values = _numbers(node, ("value",))
     if values is None:
         raise ValueError("has no value")
@@ -84,7 +86,7 @@ def _best_of(forms: Sequence[Node]) -> Figures:
     """A hybrid says one thing in several units. Some may be unknown, or lack the uncertainty."""
     known = [form for form in forms if all(map(read_unit, _unit_texts(form)))]
     alternatives = [_form(form) for form in known or forms[:1]]
-    return _joined(sorted(alternatives, key=lambda own: not own.is_uncertain)[:1])
+    return _joined(sorted(alternatives, key=lambda figure: not figure.is_uncertain)[:1])
 
 
 def _joined(parts: Sequence[Figures]) -> Figures:

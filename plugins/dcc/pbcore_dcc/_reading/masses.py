@@ -52,8 +52,8 @@ def masses_of(root: Node) -> list[Mass]:
 
 
 def item_of(node: Node, items: set[str]) -> str:
-    for own in node.upward():
-        words = own.attributes.get("id" if own.tag == "item" else "refId", "").split()
+    for outer in node.upward():
+        words = outer.attributes.get("id" if outer.tag == "item" else "refId", "").split()
         if named := [word for word in words if word in items]:
             return named[0] if len(named) == 1 else ""
     return ""
@@ -69,11 +69,11 @@ def is_in(quantity: Node, *words: str) -> bool:
 
 def _masses(holder: Node, items: set[str]) -> Iterator[Mass]:
     quantities = [
-        own for own in holder.each("quantity") if is_in(own, "gram") or own.types & _VALUES
+        child for child in holder.each("quantity") if is_in(child, "gram") or child.types & _VALUES
     ]
-    values = [own for own in quantities if has_figures(own) and _is_the_value(own)]
-    nominals = [own for own in quantities if "nominalValue" in own.types]
-    deviations = [own for own in quantities if own.types & _DEVIATIONS]
+    values = [child for child in quantities if has_figures(child) and _is_the_value(child)]
+    nominals = [child for child in quantities if "nominalValue" in child.types]
+    deviations = [child for child in quantities if child.types & _DEVIATIONS]
     is_sum = not values and len(nominals) == len(deviations) == 1
     for quantity in deviations if is_sum else values:
         if not (_basis(quantity) or is_in(quantity, "gram")):
@@ -116,8 +116,8 @@ def _basis(quantity: Node) -> str:
     """A quantity called "mass" in a result called "conventional mass" is a conventional one."""
     around = list(quantity.upward())
     result = quantity.within("result", "influenceCondition") or quantity
-    own, further = around[: around.index(result) + 1], around[around.index(result) + 1 :]
-    words = [word for node in own for word in (*node.types, *node.names)]
+    near, further = around[: around.index(result) + 1], around[around.index(result) + 1 :]
+    words = [word for node in near for word in (*node.types, *node.names)]
     if any(map(_OTHER_BASIS.search, words)):
         return ""
     # A result may have both kinds, so the quantity's own words count first.
@@ -127,7 +127,7 @@ def _basis(quantity: Node) -> str:
         return "true"
     if any(map(_CONVENTIONAL.search, words)):
         return "conventional"
-    described = [text.text for node in own for text in node.at("description/content")]
+    described = [text.text for node in near for text in node.at("description/content")]
     titles = [word for node in further for word in (*node.types, *node.names)]
     if any(map(_CONVENTIONAL.search, described + titles)) and "mass" not in result.types:
         return ""
@@ -137,7 +137,7 @@ def _basis(quantity: Node) -> str:
 def _has_conventional_sibling(quantity: Node) -> bool:
     siblings = quantity.parent.each("quantity") if quantity.parent else []
     return any(
-        _CONVENTIONAL.search(" ".join([*own.types, *own.names])) and _is_the_value(own)
-        for own in siblings
-        if own is not quantity
+        _CONVENTIONAL.search(" ".join([*sibling.types, *sibling.names])) and _is_the_value(sibling)
+        for sibling in siblings
+        if sibling is not quantity
     )

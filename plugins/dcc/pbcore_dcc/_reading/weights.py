@@ -32,10 +32,10 @@ def weight_rows(root: Node, request: TableRequest) -> list[list[str | float | No
         "piece": [str(number) for number in range(1, len(masses) + 1)],
         "mass [kg]": [mass.value for mass in masses],
         "mass u [kg]": _uncertainties(masses, request),
-        "density [kg/m^3]": [own[0] if own else math.nan for own in densities],
-        "density u [kg/m^3]": [own[1] if own else math.nan for own in densities],
+        "density [kg/m^3]": [pair[0] if pair else math.nan for pair in densities],
+        "density u [kg/m^3]": [pair[1] if pair else math.nan for pair in densities],
     }
-    if any(own and math.isnan(own[1]) for own in densities):
+    if any(pair and math.isnan(pair[1]) for pair in densities):
         request.warn(
             "states a density with no uncertainty, so that is taken as exact",
             code=MISSING_UNCERTAINTY,
@@ -62,7 +62,7 @@ def _chosen(root: Node, request: TableRequest, items: int) -> list[Mass]:
     if on_basis := [mass for mass in found if mass.basis == basis]:
         return choose(_options(on_basis, items), request)
     if bases := sorted({mass.basis for mass in found} - {""}):
-        cure = " or ".join(f'basis = "{own}"' for own in bases)
+        cure = " or ".join(f'basis = "{basis}"' for basis in bases)
         lacks = f'none on the basis "{basis}"' if basis else "the job states no basis"
         raise ValueError(f"has {' and '.join(bases)} masses, and {lacks}; write {cure}")
     if basis in ("", "marked"):
@@ -100,7 +100,8 @@ def _in_state(masses: list[Mass], state: str) -> list[Mass]:
     return [
         mass
         for mass in masses
-        if mass.state == state or not (mass.state or any(_may_repeat(mass, own) for own in earlier))
+        if mass.state == state
+        or not (mass.state or any(_may_repeat(mass, other) for other in earlier))
     ]
 
 

@@ -34,13 +34,13 @@ def _equations(stage: StageResult) -> Iterator[Element]:
     for whole in stage.instruments:
         owner = _OWNERS.get(whole.role, f' of the instrument "{whole.role}"')
         owners = {whole.role: " of the item" if whole.under_test else owner}
-        for own in whole.with_parts:
-            if own is not whole:
-                outer, _, role = own.role.rpartition(".")
-                owners[own.role] = f' of the part "{role}"{owners[outer]}'
-            if whole.needs_equation and own.equation:
-                title = name(f"Equation of the pressure{owners[own.role]}")
-                yield dcc("usedMethod", title, words("description", own.equation))
+        for part in whole.with_parts:
+            if part is not whole:
+                outer, _, role = part.role.rpartition(".")
+                owners[part.role] = f' of the part "{role}"{owners[outer]}'
+            if whole.needs_equation and part.equation:
+                title = name(f"Equation of the pressure{owners[part.role]}")
+                yield dcc("usedMethod", title, words("description", part.equation))
 
 
 def equipment(stage: StageResult) -> Iterator[Element]:
@@ -74,14 +74,17 @@ def _standard(standard: Standard) -> Element:
 
 
 def conditions(stage: StageResult, particulars: Mapping[str, str]) -> list[Element]:
-    columns = {own.name: own for own in stage.readings.columns if _CONDITION.search(own.name)}
+    columns = {
+        column.name: column for column in stage.readings.columns if _CONDITION.search(column.name)
+    }
     # The room's ranges also span the limits that the job states.
     columns |= {
-        own.key: Column(own.key, [own.low, own.high], own.shown) for own in stage.environment
+        limits.key: Column(limits.key, [limits.low, limits.high], limits.shown)
+        for limits in stage.environment
     }
     found = [_measured(column) for column in columns.values() if column.unit]
     found += _declared(stage)
-    modes = dict.fromkeys(own.mode for own in stage.instruments)
+    modes = dict.fromkeys(device.mode for device in stage.instruments)
     said = {key: particulars.get(key, "") for key in ("environment", "fluid")}
     said["mode"] = " and ".join(modes)
     found += [_said(key, text) for key, text in said.items() if text]
@@ -108,9 +111,11 @@ def _declared(stage: StageResult) -> Iterator[Element]:
     for instrument in stage.instruments:
         quantities = [
             quantity(
-                in_words(own.key), real(own.value, own.shown, own.u or None), kind=own_type(own.key)
+                in_words(value.key),
+                real(value.value, value.shown, value.u or None),
+                kind=own_type(value.key),
             )
-            for own in instrument.inputs
+            for value in instrument.inputs
         ]
         if quantities and instrument.under_test:
             title, data = name("Values taken for the item"), dcc("data", quantities)

@@ -13,8 +13,8 @@ _TYPES = {"true mass": "mass_mass", "conventional mass": "conventionalMass"}
 
 def weighed(stage: StageResult) -> Any:
     """The facts of the stage's instrument that has weights, unless that is its reference."""
-    own = (each for each in stage.instruments if each.under_test or not each.role)
-    return next((each for each in own if len(each.weights)), None)
+    items = (each for each in stage.instruments if each.under_test or not each.role)
+    return next((each for each in items if len(each.weights)), None)
 
 
 def weights_result(stage: StageResult) -> Iterator[Element]:

@@ -31,16 +31,16 @@ def reals(values: Iterable[float | None], unit: str) -> Element:
     return si("realListXMLList", si("valueXMLList", texts), si("unitXMLList", write_unit(unit)))
 
 
-def estimate(own: Estimate) -> Element:
-    own = own.in_si()
-    element = real(own.value, own.unit)
-    element.extend(_expanded("", [own.U_reported], [own.k], [own.coverage]))
+def estimate(result: Estimate) -> Element:
+    result = result.in_si()
+    element = real(result.value, result.unit)
+    element.extend(_expanded("", [result.U_reported], [result.k], [result.coverage]))
     return element
 
 
 def estimates(column: Estimates, unit: str) -> Element:
     least, most = column.coverages
-    coverages = [least] if most - least < 5e-5 else [own.coverage for own in column]
+    coverages = [least] if most - least < 5e-5 else [cell.coverage for cell in column]
     element = reals(column.value.tolist(), unit)
     element.extend(_expanded("XMLList", column.U_reported.tolist(), column.k.tolist(), coverages))
     return element
@@ -48,16 +48,16 @@ def estimates(column: Estimates, unit: str) -> Element:
 
 def _expanded(form: str, U: list[float], k: list[float], coverages: list[float]) -> list[Element]:
     """A coverage factor and a probability allow no exponent."""
-    factors = [_decimal(max(own, 1.0), 9) for own in k]
+    factors = [_decimal(max(factor, 1.0), 9) for factor in k]
     # D-SI has no factor below 1. Such an interval is widened, so that U/k stays u.
-    U = [each * max(1.0, 1 / own) for each, own in zip(U, k, strict=True)]
+    U = [each * max(1.0, 1 / factor) for each, factor in zip(U, k, strict=True)]
     expanded = si(
         f"expandedMU{form}",
         si(f"valueExpandedMU{form}", " ".join(map(number, U))),
         si(f"coverageFactor{form}", " ".join(factors if len(set(factors)) > 1 else factors[:1])),
-        si(f"coverageProbability{form}", " ".join(_decimal(own, 5) for own in coverages)),
+        si(f"coverageProbability{form}", " ".join(_decimal(coverage, 5) for coverage in coverages)),
     )
-    places = " ".join(str(presentation.last_place(own)) for own in U) if all(U) else ""
+    places = " ".join(str(presentation.last_place(each)) for each in U) if all(U) else ""
     digits = [si(f"significantDigit{form}", places)] if places else []
     return [*digits, si(f"measurementUncertaintyUnivariate{form}", expanded)]
 
@@ -68,14 +68,14 @@ def _decimal(value: float, places: int) -> str:
 
 def covariance(results: Mapping[str, Estimate]) -> Element:
     """The results together, with their covariance matrix and its ellipsoid."""
-    together = [own.in_si() for own in results.values()]
+    together = [result.in_si() for result in results.values()]
     labelled = []
-    for label, own in zip(results, together, strict=True):
-        labelled.append(real(own.value, own.unit))
+    for label, result in zip(results, together, strict=True):
+        labelled.append(real(result.value, result.unit))
         labelled[-1].insert(0, si("label", label))
     columns = (si("column", (_covariance(row, column) for row in together)) for column in together)
-    coverage = min(own.coverage for own in together)
-    k = _ellipsoid_factor(len(together), min(own.dof for own in together), coverage)
+    coverage = min(result.coverage for result in together)
+    k = _ellipsoid_factor(len(together), min(result.dof for result in together), coverage)
     region = si(
         "ellipsoidalRegion",
         si("covarianceMatrix", columns),
@@ -87,7 +87,9 @@ def covariance(results: Mapping[str, Estimate]) -> Element:
 
 def _covariance(first: Estimate, second: Estimate) -> Element:
     """Where the CMC stands in place of U, the matrix has the u that goes with it."""
-    value = math.prod(own.U_reported / own.k for own in (first, second)) * first.correlation(second)
+    value = math.prod(
+        result.U_reported / result.k for result in (first, second)
+    ) * first.correlation(second)
     return si(
         "covariance", si("value", number(value)), si("unit", write_unit(first.unit, second.unit))
     )

@@ -20,11 +20,12 @@ _TYPE = "basic_conformity"
 
 
 def of_stage(stage: StageResult) -> Iterator[Element]:
-    if own := stage.conformity:
+    if said := stage.conformity:
         text = (
-            f"Judged: {own.judged}. Specification: {own.specification}. Decision rule: {own.rule}."
+            f"Judged: {said.judged}. Specification: {said.specification}. "
+            f"Decision rule: {said.rule}."
         )
-        verdict = if_any("conformity", _WORDS.get(own.verdict))
+        verdict = if_any("conformity", _WORDS.get(said.verdict))
         yield dcc(
             "metaData", name("Conformity"), words("declaration", text), verdict, refType=_TYPE
         )
@@ -55,7 +56,7 @@ def _limits(table: Table, stage: StageResult) -> Iterator[Element]:
     tolerance = np.asarray(getattr(column.values, "value", column.values), dtype=float)
     limits = {"tolerance": (-tolerance, tolerance)}
     if table is stage.points and len(stage.verdicts) == len(table):
-        low, high = np.array([_accepted(own) for own in stage.verdicts]).T
+        low, high = np.array([_accepted(verdict) for verdict in stage.verdicts]).T
         limits["acceptance"] = _without_slack(low, tolerance), _without_slack(high, tolerance)
     for kind, ends in limits.items():
         for end, values in zip(("Lower", "Upper"), ends, strict=True):
@@ -65,7 +66,7 @@ def _limits(table: Table, stage: StageResult) -> Iterator[Element]:
 
 def _without_slack(ends: np.ndarray, tolerance: np.ndarray) -> np.ndarray:
     """A verdict's edge allows for the rounding of arithmetic, which is no part of the limit."""
-    places = [presentation.last_place(own, 8) for own in tolerance.tolist()]
+    places = [presentation.last_place(limit, 8) for limit in tolerance.tolist()]
     return np.array([round(end, -place) for end, place in zip(ends.tolist(), places, strict=True)])
 
 

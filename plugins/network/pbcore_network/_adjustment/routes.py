@@ -83,7 +83,9 @@ def _left_out(stage: Stage, labels: Sequence[str], cells: Sequence[Cell]) -> set
     rows, left_out = [str(row) for row in stage.rows], set[int]()
     for word in stage.option("exclude") or ():
         by_row = {index for index, row in enumerate(rows) if row == word}
-        by_label = {index for index, own in enumerate(labels) if word in (own, cells[index].stage)}
+        by_label = {
+            index for index, label in enumerate(labels) if word in (label, cells[index].stage)
+        }
         if by_row and by_label and by_row != by_label:
             raise stage.refusal(
                 f'"{word}" is both a row and the lab of another row; name the labs with a word, '
@@ -102,7 +104,7 @@ def _left_out(stage: Stage, labels: Sequence[str], cells: Sequence[Cell]) -> set
 
 
 def _check_quantity(stage: Stage, name: str, indices: list[int], routes: Sequence[Route]) -> None:
-    own = [routes[index] for index in indices]
+    alike = [routes[index] for index in indices]
     if "." in name or name in _OWN_NAMES:
         raise stage.refusal(
             f'"{name}" cannot name a result; choose another name, with no dot, as "2500 kPa" '
@@ -110,19 +112,19 @@ def _check_quantity(stage: Stage, name: str, indices: list[int], routes: Sequenc
             "quantity",
             indices,
         )
-    if len(units := dict.fromkeys(route.cell.unit for route in own)) > 1:
+    if len(units := dict.fromkeys(route.cell.unit for route in alike)) > 1:
         raise stage.refusal(
             f'the results for "{name}" have units of different kinds ({", ".join(units)}); give '
             'each kind a name of its own, as in quantity = "area"',
             "value",
             indices,
         )
-    if len(conditions := dict.fromkeys(filter(None, (r.cell.holds_for for r in own)))) > 1:
+    if len(conditions := dict.fromkeys(filter(None, (r.cell.holds_for for r in alike)))) > 1:
         raise stage.refusal(
             f'the results for "{name}" hold for different reference conditions '
             f"({'; '.join(conditions)}); work them out for one reference temperature and gravity",
             "value",
             indices,
         )
-    if not any(route.is_used for route in own):
+    if not any(route.is_used for route in alike):
         raise stage.refusal(f'no result is left for "{name}"; exclude fewer', "exclude")

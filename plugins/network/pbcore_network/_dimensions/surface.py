@@ -67,19 +67,19 @@ class Surface:
     @property
     def repeats(self) -> list[int]:
         """The rows that differ from another at the same position of the same generatrix."""
-        places = (list(rows) for own in self.generatrices for rows in own.rows)
+        places = (list(rows) for line in self.generatrices for rows in line.rows)
         return sorted(row for rows in places if np.ptp(self._radii[rows]) for row in rows)
 
     def weights(self, position: float) -> Weights:
         """Those of the mean of the generatrices that reach this position."""
-        reaching = [found for own in self.generatrices if (found := own.weights(position))]
-        return {row: share / len(reaching) for own in reaching for row, share in own.items()}
+        reaching = [found for line in self.generatrices if (found := line.weights(position))]
+        return {row: share / len(reaching) for shares in reaching for row, share in shares.items()}
 
     def radii(self, points: Sequence[Point], weights: Sequence[Weights]) -> list[Number]:
         """The radius that each of the weights gives, in the points' kind of number."""
-        rows = {row for own in weights for row in own}
+        rows = {row for shares in weights for row in shares}
         measured = {row: points[row][self.key] for row in sorted(rows)}
-        return [total(share * measured[row] for row, share in own.items()) for own in weights]
+        return [total(share * measured[row] for row, share in shares.items()) for shares in weights]
 
     def profiles(self, positions: np.ndarray) -> np.ndarray:
         """A row of plain radii for each generatrix, NaN beyond its ends."""
@@ -87,11 +87,11 @@ class Surface:
             [
                 np.interp(
                     positions,
-                    own.positions,
-                    [self._radii[list(rows)].mean() for rows in own.rows],
+                    line.positions,
+                    [self._radii[list(rows)].mean() for rows in line.rows],
                     left=np.nan,
                     right=np.nan,
                 )
-                for own in self.generatrices
+                for line in self.generatrices
             ]
         )

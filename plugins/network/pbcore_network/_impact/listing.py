@@ -30,7 +30,7 @@ def json_text(search: Search, remarks: Sequence[str]) -> Iterator[str]:
 
 def csv_rows(search: Search, remarks: Sequence[str]) -> Iterator[list[str | float | None]]:
     yield ["finding", *_FIELDS]
-    changes = [{"inputs": [own.key], "reason": own.words} for own in search.changes.items]
+    changes = [{"inputs": [change.key], "reason": change.words} for change in search.changes.items]
     kinds: dict[str, Iterable[Finding]] = {
         **{kind: search.findings.of(kind) for kind in (FLIPPED, UNREAD, CANNOT_TELL, AFFECTED)},
         "change": changes,
@@ -49,7 +49,7 @@ def screen_blocks(search: Search, remarks: Sequence[str], every: bool) -> Iterat
     """Flips, doubts and damage are always listed in full."""
     findings, counts = search.findings, search.findings.counts
     if changes := search.changes.items:
-        yield Paragraph("\n".join(f"{own.key} changes by {own.words}" for own in changes))
+        yield Paragraph("\n".join(f"{change.key} changes by {change.words}" for change in changes))
     yield Paragraph(_summary(search), strong=True)
     yield from map(Paragraph, remarks)
     if counts[FLIPPED]:
@@ -66,7 +66,9 @@ def screen_blocks(search: Search, remarks: Sequence[str], every: bool) -> Iterat
         yield Paragraph("Run those jobs again with the new value.")
     if counts[UNREAD]:
         yield Heading("Not read")
-        yield from (Paragraph(f"{own['record']}: {own['reason']}") for own in findings.of(UNREAD))
+        yield from (
+            Paragraph(f"{unread['record']}: {unread['reason']}") for unread in findings.of(UNREAD)
+        )
 
 
 def _summary(search: Search) -> str:
@@ -100,17 +102,17 @@ def _particulars(finding: Finding) -> str:
 
 def _grids(findings: Iterator[Finding]) -> Iterator[Grid]:
     while page := list(itertools.islice(findings, SCREEN_ROWS)):
-        results = [f"{own['stage']} {own['result']}" for own in page]
-        ratios = [significant(own["ratio"]) + "?" * own["in_doubt"] for own in page]
-        flips = [f"{own['was']} to {own['would_be']}" if "was" in own else "" for own in page]
+        results = [f"{row['stage']} {row['result']}" for row in page]
+        ratios = [significant(row["ratio"]) + "?" * row["in_doubt"] for row in page]
+        flips = [f"{row['was']} to {row['would_be']}" if "was" in row else "" for row in page]
         columns = [
             GridColumn("result", "", results, numeric=False),
-            GridColumn("shift", "", [amount(own["shift"], own["unit"]) for own in page]),
+            GridColumn("shift", "", [amount(row["shift"], row["unit"]) for row in page]),
             GridColumn("shift/U", "", ratios),
             GridColumn("verdict", "", flips, numeric=False),
-            GridColumn("record", "", [own["record"] for own in page], numeric=False, detail=True),
+            GridColumn("record", "", [row["record"] for row in page], numeric=False, detail=True),
             GridColumn("certificate", "", [*map(_particulars, page)], numeric=False, detail=True),
         ]
-        in_doubt = any(own["in_doubt"] for own in page)
+        in_doubt = any(row["in_doubt"] for row in page)
         note = "? The record cannot tell all about this stage; see below." if in_doubt else ""
         yield Grid("", [column for column in columns if any(column.cells)], note)

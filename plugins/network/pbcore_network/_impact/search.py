@@ -200,7 +200,9 @@ def _shifts(work: RecordedWork, found: SourceSteps) -> Iterator[tuple[str, Findi
     by_probes = work.shifts(found.by_probe) if found.by_probe else {}
     # A source that is `per_occasion` has a copy for each date, and the change is in all of them.
     sources = set[str]().union(*(result.dependence for result in work.results.values()))
-    moving = {own: steps[base] for own in sorted(sources) if (base := own.split("#")[0]) in steps}
+    moving = {
+        source: steps[base] for source in sorted(sources) if (base := source.split("#")[0]) in steps
+    }
     for path, result in work.results.items():
         shift = sum(step * result.dependence.get(source, 0.0) for source, step in moving.items())
         shift += by_probes.get(path, 0.0)

@@ -128,9 +128,9 @@ def _applies(change: Change, value: StatedValue, steps: SourceSteps) -> bool:
 def _solve(family: str, wanted: Wanted, stated: Sequence[StatedValue], steps: SourceSteps) -> None:
     sources: dict[str, None] = {}
     for value in wanted:
-        own = [e for e in value.errors if value.origin or is_under(e.input, family)]
-        if not (lasting := [error.source for error in own if not error.uneven]):
-            reason = _UNEVEN if own else _BORROWED if value.errors or value.origin else _EXACT
+        errors = [e for e in value.errors if value.origin or is_under(e.input, family)]
+        if not (lasting := [error.source for error in errors if not error.uneven]):
+            reason = _UNEVEN if errors else _BORROWED if value.errors or value.origin else _EXACT
             steps.doubt(reason, family if len(wanted) > 1 and not value.origin else value.key)
         sources |= dict.fromkeys(lasting)
     tied = [
@@ -180,7 +180,9 @@ def _from_rows(
     """The budget's rows serve for format 1, for a component, and for the input of a model."""
     felt = [row for row in rows if _is_row_of(row.key, change.key, work.complete)]
     if felt:
-        sources = {re.split("[#@]", own)[0] for r in work.results.values() for own in r.dependence}
+        sources = {
+            re.split("[#@]", source)[0] for r in work.results.values() for source in r.dependence
+        }
         felt = [row for row in felt if row.errors[0].source.partition("@")[0] in sources]
     for value in dict.fromkeys(row.value for row in felt):
         alike = [row for row in felt if row.value == value]
