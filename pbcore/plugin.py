@@ -23,7 +23,6 @@ from pbcore._balances.usual_keys import (
     TILT,
 )
 from pbcore._kernel.codes import (
-    IMPLAUSIBLE_VALUE,
     MISSING_UNCERTAINTY,
     NO_EFFECT,
     OTHER_CONDITIONS,
@@ -72,7 +71,6 @@ __all__ = [
     "FLUID_DENSITY",
     "GRAVITY",
     "HEAD",
-    "IMPLAUSIBLE_VALUE",
     "MISSING_UNCERTAINTY",
     "NO_EFFECT",
     "OTHER_CONDITIONS",

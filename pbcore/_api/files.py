@@ -13,8 +13,9 @@ from pbcore._api.job import FilePath
 from pbcore._jobs.records.archive import Record, plain_record
 from pbcore._jobs.records.unsealing import as_damage, unsealed
 from pbcore._kernel import limits
+from pbcore._kernel.budgets.budget import Budget
 from pbcore._kernel.mistakes import InputError, Place, UnfitError, refusal
-from pbcore._kernel.stages.results import Result
+from pbcore._kernel.stages.results import Result, as_result
 from pbcore._plugins.attachments import RecordReader, unwrapped
 from pbcore._plugins.contributions import Format
 from pbcore._tables.reader import Reader
@@ -25,17 +26,18 @@ class ReportWarning(UserWarning):
     """A file that was written is not all that was asked for, or another had to make way for it."""
 
 
-def to_json(result: Result) -> str:
+def to_json(result: Result | Budget) -> str:
     """What `--json` prints."""
     from pbcore._outputs.json import results_json
 
-    return results_json(result)
+    return results_json(as_result(result))
 
 
-def write_csv(result: Result, file: FilePath, *, bench_units: bool = False) -> None:
+def write_csv(result: Result | Budget, file: FilePath, *, bench_units: bool = False) -> None:
     """Write the points, as `--csv` does: in SI units, or in those in which the stage is shown."""
     from pbcore._outputs.csv import csv_chunks
 
+    result = as_result(result)
     _check_results(result, file)
     _write_result(result, Path(file), csv_chunks(result, bench_units))
 
@@ -56,13 +58,14 @@ def save_record(result: Result, file: FilePath) -> None:
 
 
 def write_report(
-    result: Result,
+    result: Result | Budget,
     file: FilePath,
     *,
     template: FilePath | None = None,
     registry: Registry | None = None,
 ) -> None:
     """Write the format that the file's ending names, as `--report` does."""
+    result = as_result(result)
     _check_results(result, file)
     templates = [] if template is None else [Path(template)]
     for path in templates:

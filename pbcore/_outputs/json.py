@@ -72,7 +72,7 @@ def _stage(stage: StageResult, fold: bool) -> dict[str, Any]:
         "points": _table(stage.points, fold),
         "results": {name: _estimate(estimate, fold) for name, estimate in stage.results.items()},
         "correlations": [
-            {"between": [a, b], "r": stage.results[a].correlation(stage.results[b])}
+            {"between": [a, b], "r": _plain(stage.results[a].correlation(stage.results[b]))}
             for a, b in pairs
         ],
         "tables": {name: _table(table, fold) for name, table in stage.tables.items()},
@@ -127,7 +127,11 @@ def _figures(unit: str, value: float, u: float, dof: float, k: float) -> dict[st
 def _estimate(estimate: Estimate, fold: bool) -> dict[str, Any]:
     data = _figures(estimate.unit, estimate.value, estimate.u, estimate.dof, estimate.k)
     data["U_reported"] = estimate.U_reported
-    data |= {"coverage": estimate.coverage, "u_a": estimate.u_a, "u_b": estimate.u_b}
+    data |= {
+        "coverage": estimate.coverage,
+        "u_a": _plain(estimate.u_a),
+        "u_b": _plain(estimate.u_b),
+    }
     data["budget"] = [
         {field: _plain(getattr(row, field)) for field in _ROW_FIELDS}
         | ({"label": row.label} if row.label else {})

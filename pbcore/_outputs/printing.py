@@ -10,7 +10,7 @@ from pbcore._kernel.budgets.budget import BudgetRows
 from pbcore._kernel.budgets.display import Displayed
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.stages.result_tables import Table
-from pbcore._kernel.stages.results import Result, StageResult
+from pbcore._kernel.stages.results import Result, StageResult, as_result
 from pbcore._kernel.units.parsing import parse_unit
 from pbcore._outputs.flat_columns import flat_columns
 from pbcore._outputs.html import blocks_html
@@ -23,12 +23,10 @@ from pbcore._outputs.text import blocks_text
 
 
 def _blocks(item: Displayed) -> Sequence[Block]:
-
     if isinstance(item, Table):
         return [table_grid(item, item.pressure_unit, contents.SCREEN_ROWS)] if item.columns else []
     if isinstance(item, Estimate):
-        shown = {} if item.in_si() is item else {"value": item.unit}
-        stage = StageResult(name="", results={"value": item.in_si()}, shown=shown)
+        (stage,) = as_result(item).stages.values()
         return [
             *contents.result_blocks(stage),
             *contents.budget_blocks(stage, False, False),
@@ -41,23 +39,19 @@ def _blocks(item: Displayed) -> Sequence[Block]:
 
 
 def as_text(item: Displayed) -> str:
-
     return blocks_text(_blocks(item)).rstrip("\n")
 
 
 def as_html(item: Displayed) -> str:
-
     return blocks_html(_blocks(item))
 
 
 def as_frame(item: Table | BudgetRows) -> Any:
-
     return table_frame(item) if isinstance(item, Table) else budget_frame(item)
 
 
 def as_line(item: Estimate, spec: str) -> str:
     """A number's format gives the digits. A unit gives U to two digits, and the value to match."""
-
     if re.fullmatch(r"[+ ]?,?(\.\d+[eEfFgG]?|[eEf])", spec):
         value, U = format(item.value, spec), format(item.U_reported, spec.lstrip("+ "))
     else:

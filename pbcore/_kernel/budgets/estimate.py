@@ -143,6 +143,8 @@ class Estimate(Displayed):
 
     def correlation(self, other: "Estimate") -> float:
         """The correlation coefficient with another result."""
+        if type(self) is Estimate and type(other) is not Estimate:  # A foreign budget.
+            return other.correlation(self)
         if not (self.u and other.u):
             return 0.0
         ledger, (first, second) = _in_one_ledger([self, other])

@@ -7,7 +7,9 @@ from typing import Any, overload
 import attrs
 import numpy as np
 
+from pbcore._kernel.budgets.budget import Budget
 from pbcore._kernel.budgets.estimate import Estimate
+from pbcore._kernel.budgets.foreign_budget import as_estimate
 
 
 @attrs.frozen(eq=False, repr=False, slots=False)
@@ -28,10 +30,10 @@ class Estimates(Sequence[Estimate]):
     floor: Sequence[str] | str = "CMC"
 
     @classmethod
-    def of(cls, items: Sequence[Estimate]) -> "Estimates":
-        value, u, dof, k = np.array([(item.value, item.u, item.dof, item.k) for item in items]).T
-        cmc, floor = np.array([item.cmc for item in items]), [item.floor for item in items]
-        return cls(value, u, dof, k, items.__getitem__, cmc, floor)
+    def of(cls, items: Sequence[Budget]) -> "Estimates":
+        estimates = list(map(as_estimate, items))
+        value, u, dof, k, cmc = np.array([(e.value, e.u, e.dof, e.k, e.cmc) for e in estimates]).T
+        return cls(value, u, dof, k, estimates.__getitem__, cmc, [e.floor for e in estimates])
 
     @property
     def U(self) -> np.ndarray:

@@ -6,9 +6,11 @@ from pathlib import Path
 
 import attrs
 
+from pbcore._kernel.budgets.budget import Budget
 from pbcore._kernel.budgets.display import Displayed
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
+from pbcore._kernel.budgets.foreign_budget import as_estimate
 from pbcore._kernel.findings import Finding
 from pbcore._kernel.mistakes import unknown
 from pbcore._kernel.quantities.ledger import Ledger
@@ -118,6 +120,10 @@ class Joined:
     files: tuple[str, ...]
 
 
+def _as_estimates(results: Mapping[str, Budget]) -> Mapping[str, Estimate]:
+    return {name: as_estimate(result) for name, result in results.items()}
+
+
 @attrs.frozen(kw_only=True, eq=False, slots=False)
 class StageResult(Displayed):
     """`unit` is the pressure unit in which to show it. `figures` are plain numbers in SI units.
@@ -137,7 +143,7 @@ class StageResult(Displayed):
     unit: str = "Pa"
     date: datetime.date | None = None
     points: Table = attrs.Factory(Table)
-    results: Mapping[str, Estimate] = attrs.Factory(dict)
+    results: Mapping[str, Estimate] = attrs.field(factory=dict, converter=_as_estimates)
     tables: Mapping[str, Table] = attrs.Factory(dict)
     figures: Mapping[str, float] = attrs.Factory(dict)
     statement: Statement | None = None
@@ -219,3 +225,19 @@ class Result(Displayed):
         if stage not in self.stages:
             raise KeyError(unknown("stage", stage, self.stages))
         return self.stages[stage]
+
+
+def as_result(given: Result | Budget) -> Result:
+    """A budget on its own is the result "value" of a stage "budget", with its doubts."""
+    if not isinstance(given, Budget):
+        return given
+    estimate = as_estimate(given).in_si()
+    stage = StageResult(
+        name="budget",
+        results={"value": estimate},
+        shown={} if given.unit == estimate.unit else {"value": given.unit},
+        standards=estimate.standards,
+        findings=estimate.doubts,
+    )
+    warnings = [doubt.message for doubt in stage.open_doubts]
+    return Result(title="", stages={stage.name: stage}, warnings=warnings, findings=stage.findings)

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import attrs
 
-from pbcore._kernel.budgets.budget import BudgetRow
-from pbcore._kernel.budgets.estimate import Estimate
+from pbcore._kernel.budgets.budget import Budget, BudgetRow, BudgetRows
+from pbcore._kernel.budgets.foreign_budget import as_estimate
 from pbcore._kernel.units.parsing import parse_unit
 from pbcore._kernel.units.vocabulary import Unit
 from pbcore._outputs.layout.blocks import Grid, GridColumn
@@ -14,15 +14,20 @@ from pbcore._outputs.layout.grids import filled_grid
 
 
 def shown_budget(
-    estimate: Estimate, unit: Unit, fold: bool, named: Callable[[str], str] = str
+    estimate: Budget, unit: Unit, fold: bool, named: Callable[[str], str] = str
 ) -> list[BudgetRow]:
     """The rows with each input in the user's unit, contributions in `unit`, and full names.
 
     `named` gives the name to show for an input's key.
     """
-    rows = estimate.folded if fold else estimate.budget
+    rows = _rows(estimate, fold)
     names = [row.input for row in rows]
     return [_shown(row, unit, named(row.input), names.count(row.input) > 1) for row in rows]
+
+
+def _rows(budget: Budget, fold: bool) -> BudgetRows:
+    estimate = as_estimate(budget)
+    return estimate.folded if fold else estimate.budget
 
 
 def _shown(row: BudgetRow, result_unit: Unit, name: str, repeated: bool) -> BudgetRow:
@@ -31,7 +36,7 @@ def _shown(row: BudgetRow, result_unit: Unit, name: str, repeated: bool) -> Budg
     row = attrs.evolve(row, input=name, contribution=row.contribution / result_unit.factor)
     if row.value is None or row.u is None or row.sensitivity is None:
         return row
-    unit = parse_unit(row.shown)
+    unit = parse_unit(row.shown or row.unit or "1")
     if row.value == 0 and unit.dimension == result_unit.dimension:
         unit = result_unit
     return attrs.evolve(
@@ -45,7 +50,7 @@ def _shown(row: BudgetRow, result_unit: Unit, name: str, repeated: bool) -> Budg
 
 def budget_grid(
     title: str,
-    estimate: Estimate,
+    estimate: Budget,
     pressure_unit: str,
     shown: str,
     fold: bool,
@@ -61,7 +66,7 @@ def budget_grid(
         "type": False,
         "sensitivity": True,
     }
-    keys = [row.input for row in (estimate.folded if fold else estimate.budget)]
+    keys = [row.input for row in _rows(estimate, fold)]
     columns = [
         GridColumn("input", "", (), numeric=False, keys=() if named is str else keys),
         *(GridColumn(name, "", (), numeric, detail=True) for name, numeric in details.items()),

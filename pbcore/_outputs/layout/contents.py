@@ -111,7 +111,7 @@ def result_blocks(stage: StageResult) -> Iterator[Block]:
         yield Paragraph("\n".join(lines), strong=True)
     parts = []
     for name, estimate in stage.results.items():
-        if estimate.u_a and estimate.u_b and estimate.cmc <= estimate.U:
+        if estimate.u_a > 0 and estimate.u_b > 0 and estimate.cmc <= estimate.U:
             unit = result_unit(stage, name)
             u, a, b = (
                 significant(part / unit.factor) for part in (estimate.u, estimate.u_a, estimate.u_b)
@@ -124,9 +124,8 @@ def result_blocks(stage: StageResult) -> Iterator[Block]:
         parts.append("The JSON has the correlation of each pair of results.")
     pairs = () if is_many else itertools.combinations(stage.results.items(), 2)
     for (first, one), (second, other) in pairs:
-        parts.append(
-            f"r({words(first)}, {words(second)}) = {round(one.correlation(other), 3) + 0:.3f}"
-        )
+        if not np.isnan(r := one.correlation(other)):
+            parts.append(f"r({words(first)}, {words(second)}) = {round(r, 3) + 0:.3f}")
     if parts:
         yield Paragraph("\n".join(parts))
     yield from map(Paragraph, stage.notes)

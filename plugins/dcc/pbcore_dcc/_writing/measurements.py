@@ -1,5 +1,7 @@
 """A stage as a measurement result. Nothing here knows a task, so a lab's own is served too."""
 
+import itertools
+import math
 import re
 from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element
@@ -49,7 +51,8 @@ def _results(stage: StageResult) -> Iterator[Element]:
         contents = quantities.estimate(own), holds_for(own.holds_for)
         yield _result(title, key, quantity(title, contents, kind=own_type(key)))
     uncertain = {key: own for key, own in stage.results.items() if own.u}
-    if len(uncertain) > 1:
+    pairs = itertools.combinations(uncertain.values(), 2)
+    if len(uncertain) > 1 and not any(math.isnan(a.correlation(b)) for a, b in pairs):
         together = quantity("The results together", quantities.covariance(uncertain))
         yield _result("Covariance of the results", "covariance", together)
     for key, table in [("points", stage.points), *stage.tables.items()]:

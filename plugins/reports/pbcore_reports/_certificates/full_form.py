@@ -74,6 +74,7 @@ def plain_report(result: Result) -> Iterator[Piece]:
         yield from presentation.result_blocks(stage)
         yield from stage_plots(stage)
         yield from presentation.table_blocks(stage, MOST_ROWS)
+        yield from uncertainty_parts(stage, result.fold)
     yield from _provenance(result)
 
 
