@@ -17,6 +17,7 @@ from pbcore._jobs.reading.job_settings import read_certificate, read_settings
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.measurements.stage_conditions import check_conditions
 from pbcore._jobs.reading.measurements.stage_reader import read_stage
+from pbcore._jobs.reading.stage_days import stage_days
 from pbcore._jobs.stage_runs import StageRuns
 from pbcore._jobs.stages.settling import open_messages
 from pbcore._kernel.codes import NO_READINGS, PLUGIN_FAULT
@@ -48,8 +49,8 @@ class Run:
         self._settings = read_settings(document.sections["evaluation"], self._findings)
         self._particulars, self._files, self._attaches = read_certificate(document)
         self._calibrations = Calibrations(document.sections, self._findings)
-        stages = document.sections["stages"].items()
-        self._editions = {name: self._calibrations.of_stage(entry) for name, entry in stages}
+        days = stage_days(document.sections["stages"], self._particulars)
+        self._editions = {name: self._calibrations.on(day) for name, day in days.items()}
         self._labs = self._labs_for(Lab.of(document, registry), on)
         self._lab = lab = (
             self._labs[self._calibrations.on(on)] if on else [*self._labs.values()][-1]
@@ -159,7 +160,7 @@ class Run:
             simulation = Simulation(self.stages, self.ledger, monte_carlo, self._settings.coverage)
             if simulate:
                 simulation.run(self._findings, progress)
-        stages, chain = self._runs.results(self._particulars)
+        stages, chain = self._runs.results(self._particulars, self._calibrations.renewals)
         if monte_carlo:
             chain.warn_of_linear_links(monte_carlo.place, self._findings)
         joined = lab.shelf.across_files.joined(lab.quantities.declared, self._runs.used_inputs())

@@ -1,7 +1,8 @@
 """A job's stages as each is evaluated to first order, and their results."""
 
+import datetime
 import functools
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import attrs
 import numpy as np
@@ -18,6 +19,7 @@ from pbcore._jobs.stages.cmc import Cmc, as_reported, cmc_of, has_pressures, wit
 from pbcore._jobs.stages.sensitivities import sensitivities_of
 from pbcore._jobs.stages.set_aside import set_aside
 from pbcore._jobs.stages.settling import Settlement
+from pbcore._jobs.stages.standards import warn_of_renewals
 from pbcore._jobs.stages.superseding import with_improved
 from pbcore._kernel.budgets.settings import Settings
 from pbcore._kernel.codes import REDUNDANT_KEY
@@ -85,8 +87,13 @@ class StageRuns:
             return with_cmc(evaluated, cmc)
         return evaluated
 
-    def results(self, particulars: Mapping[str, str]) -> tuple[dict[str, StageResult], Chain]:
-        """Each stage's result, and their chain. The certificate's `particulars` may date some."""
+    def results(
+        self, particulars: Mapping[str, str], renewals: Collection[datetime.date]
+    ) -> tuple[dict[str, StageResult], Chain]:
+        """Each stage's result, and their chain. The certificate's `particulars` may date some.
+
+        On the days of the `renewals`, one calibration of a standard follows another.
+        """
         chain, results, findings = Chain(self._lab.ledger.chain), {}, self._lab.findings
         for name in self.evaluated:
             with findings.about(("stages", name)):
@@ -95,8 +102,12 @@ class StageRuns:
             return results, chain
         certified = CertifiedStages.of(results, particulars)
         for name, result in results.items():
+            task = self.evaluated[name].task
             with findings.about(("stages", name)):
-                chain.add(self.evaluated[name].task, result, certified.days_of(result, particulars))
+                used = chain.add(task, result, certified.days_of(result, particulars))
+                if particulars and not result.date:
+                    since = certified.earliest_day(result, particulars)
+                    warn_of_renewals(task.stage, used, [day for day in renewals if day > since])
         if particulars:
             self._review_certificate(certified, results, particulars)
         return results, chain

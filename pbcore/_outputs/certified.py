@@ -12,7 +12,7 @@ from pbcore._jobs.stages.certified_stages import CertifiedStages, calibrates, se
 from pbcore._kernel.codes import STANDARD_OUT_OF_DATE
 from pbcore._kernel.findings import Finding
 from pbcore._kernel.stages.results import Result, StageResult
-from pbcore._outputs.drafts import Gap, date_gaps, placeholder_gaps, stage_gaps
+from pbcore._outputs.drafts import Gap, date_gaps, keeps_a_draft, placeholder_gaps, stage_gaps
 from pbcore._outputs.layout.figures import display_unit, significant, unit_label
 
 _NEEDED = (
@@ -72,6 +72,11 @@ class Certified:
     def open_doubts(self) -> list[Finding]:
         """Those of its stages and of all that they rest on, which the lab has not accepted."""
         return [finding for finding in self._findings if finding.is_open_doubt]
+
+    @property
+    def further_doubts(self) -> list[Finding]:
+        """Those of the `open_doubts` that the `draft_reasons` do not tell already."""
+        return [doubt for doubt in self.open_doubts if not keeps_a_draft(doubt, self.stages)]
 
     @property
     def accepted(self) -> list[Finding]:
@@ -147,7 +152,8 @@ def certified(result: Result) -> Certified:
     chosen = CertifiedStages.of(result.stages, given)
     stage, states = chosen.stage, chosen.states
     test = next((instrument for instrument in stage.instruments if instrument.under_test), None)
-    known = {"calibration_date": str(stage.date or ""), "fluid": test.fluid if test else ""}
+    period = " – ".join(map(str, chosen.worked)) if stage.date else ""
+    known = {"calibration_date": period, "fluid": test.fluid if test else ""}
     particulars = {key: text for key, text in known.items() if text} | given
     needed = [*_NEEDED, *(_NEEDED_FOR_BALANCES if test else ())]
     if given.get("form") == "customer":

@@ -1,5 +1,6 @@
 """What keeps a certificate a draft."""
 
+import datetime
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
@@ -7,6 +8,8 @@ import attrs
 
 from pbcore._jobs.files.dates import read_days
 from pbcore._jobs.stages.certificate_codes import PLAN_UNFINISHED, RUN_LEFT_OFF
+from pbcore._kernel.codes import STANDARD_OUT_OF_DATE
+from pbcore._kernel.findings import Finding
 from pbcore._kernel.stages.results import StageResult
 
 _DATES = {
@@ -39,7 +42,17 @@ def date_gaps(texts: Mapping[str, str], stages: Sequence[StageResult]) -> Iterat
             f'The {key} "{texts[key]}" names no day beyond doubt. Write it year first, as '
             "2025-03-14.",
         )
+    if len(set(days.get("issue_date", ()))) > 1:
+        yield Gap(
+            "A valid date", f'The issue_date "{texts["issue_date"]}" is a period. Name one day.'
+        )
     worked = [stage.date for stage in stages if stage.date]
+    if worked != sorted(worked):
+        yield Gap(
+            "Dates that agree",
+            f"The run as left, of {worked[-1]}, is before the run as found, of {worked[0]}. "
+            "Correct a date or a state.",
+        )
     days["calibration_date"] = [*days.get("calibration_date", ()), *worked]
     known = [key for key in _DATES if days.get(key)]
     # A certificate may be amended after the item has fallen due again.
@@ -52,6 +65,27 @@ def date_gaps(texts: Mapping[str, str], stages: Sequence[StageResult]) -> Iterat
                 f"The {_DATES[later]}, {second}, is before the {_DATES[earlier]}, {first}. "
                 "Correct one of them.",
             )
+    for stage in stages:
+        yield from _later_calibrations(stage, days["calibration_date"], days.get("issue_date", []))
+
+
+def _later_calibrations(
+    stage: StageResult, worked: Sequence[datetime.date], issued: Sequence[datetime.date]
+) -> Iterator[Gap]:
+    """A `departure` can answer for a calibration after the work, but not after the issue."""
+    has_lapse = any(standard.lapse for standard in stage.standards)
+    for standard in stage.standards:
+        day = standard.papers.calibrated
+        for event, days in (("issue_date", issued), ("work", [] if has_lapse else worked)):
+            if day and days and day > max(days):
+                yield Gap(
+                    "Dates that agree",
+                    f"The standard {standard.key} is calibrated on {day}, which is after the "
+                    f"{event}, {max(days)}. Check these dates, and the date of the stage "
+                    f'"{standard.used_in}". If the standard had an earlier calibration, list both '
+                    "under its calibrations.",
+                )
+                break
 
 
 def placeholder_gaps(texts: Mapping[str, str], stages: Sequence[StageResult]) -> Iterator[Gap]:
@@ -78,4 +112,15 @@ def stage_gaps(stage: StageResult) -> Iterator[Gap]:
             )
     for doubt in stage.open_doubts:
         if doubt.code in _OF_FINDINGS and doubt.stage == stage.name:
-            yield Gap(_OF_FINDINGS[doubt.code], f'In the stage "{stage.name}", {doubt.text}.')
+            yield Gap(
+                _OF_FINDINGS[doubt.code],
+                f'In the stage "{stage.name}", {doubt.text}. If it is right as it is, say why '
+                f'there, as accept.{doubt.code} = "...".',
+            )
+
+
+def keeps_a_draft(doubt: Finding, stages: Sequence[StageResult]) -> bool:
+    """Whether this open doubt is among the `stage_gaps` of the certified stages."""
+    if doubt.code == STANDARD_OUT_OF_DATE.name:
+        return any(each.lapse and not each.departure for s in stages for each in s.standards)
+    return doubt.code in _OF_FINDINGS and any(doubt.stage == stage.name for stage in stages)

@@ -156,3 +156,101 @@ def test_a_run_with_a_report_ends_with_its_open_doubts(tmp_path):
     assert sorted(marks, key=said.index) == marks
     assert said.partition("doubts are open")[2].count("[doubt: ") == said.count("[doubt: ") == 2
     assert "doubts are open" not in cli("run", path).err
+
+
+def lacks(path):
+    return certified(job(path).run()).lacks
+
+
+@pytest.mark.parametrize(
+    ("serial", "state", "later_state", "is_draft"),
+    [
+        ("G-40717", "", "", True),
+        ("G-4071", "", "", True),
+        ("40771", "", "", True),
+        ("G-40717", "as-found", "as-found-and-left", True),
+        ("G-40781", "as-found", "as-found-and-left", True),
+        ("G-40781", "", "as-left", True),
+        ("G-40770", "", "", False),
+        ("G-40770", "as-found", "as-found", False),
+        ("G-40717", "as-found-and-left", "as-found-and-left", False),
+        ("H-52210", "as-found", "as-found-and-left", False),
+    ],
+)
+def test_a_failed_run_with_a_misspelt_serial_keeps_a_draft(
+    tmp_path, serial, state, later_state, is_draft
+):
+    def keys(serial, state):
+        return f'{DATED}serial = "{serial}"\n' + f'state = "{state}"' * bool(state)
+
+    path = job_file(tmp_path, bad=keys(serial, state), later=keys("G-40771", later_state))
+    assert lacks(path) == ["A further run, which may be of this item"] * is_draft
+
+
+def two_states(folder, found, left):
+    days = {"found": found, "left": left}
+    dated = {name: f"date = 2026-03-{day}\n" * bool(day) for name, day in days.items()}
+    return job_file(folder, **{n: f'{dated[n]}serial = "G"\nstate = "as-{n}"' for n in days})
+
+
+def test_the_date_of_measurement_spans_both_states(tmp_path):
+    item = certified(job(two_states(tmp_path, 11, 14)).run())
+    assert (item.particulars["calibration_date"], item.lacks) == ("2026-03-11 – 2026-03-14", [])
+
+
+def test_dates_that_cannot_be_keep_a_draft(tmp_path):
+    assert lacks(two_states(tmp_path, 14, 11)) == ["Dates that agree"]
+    work = job(two_states(tmp_path, 14, 14)).set("certificate.issue_date", "20 to 22 March 2026")
+    assert certified(work.run()).lacks == ["A valid date"]
+
+
+@pytest.mark.parametrize(("day", "expected"), [(19, []), (21, ["Dates that agree"])])
+def test_no_departure_answers_for_a_calibration_after_the_issue(tmp_path, day, expected):
+    work = job(job_file(tmp_path, g=f'{DATED}departure = "Calibrated just after use"'))
+    work.set("instruments.standard.due", None)
+    work.set("instruments.standard.calibrated", f"2026-03-{day}")
+    assert certified(work.run()).lacks == expected
+
+
+def with_calibrations(path, renewed):
+    """The standard reads right until it is `renewed`, and then 0.02 bar too high at 2 bar."""
+    head = "reading [bar],correction [bar],u [Pa]"
+    for name, correction in (("old", 0), ("new", -0.02)):
+        write(path.parent / f"{name}.csv", f"{head}\n0,0,1\n2,{correction},1")
+    entries = (
+        '{ calibrated = 2025-06-01, due = 2026-06-01, corrections = "old.csv" }, '
+        f'{{ calibrated = {renewed}, due = 2027-06-01, corrections = "new.csv" }}'
+    )
+    text = path.read_text().replace("due = 2026-03-15", f"calibrations = [{entries}]")
+    return job(write(path, text))
+
+
+def errors(item):
+    return [round(stage.points["error"].value[-1] / 1e5, 6) for stage in item.stages]
+
+
+@pytest.mark.parametrize(
+    ("renewed", "expected", "doubts"),
+    [
+        ("2026-06-01", [0, 0], []),
+        ("2026-03-10", [0.02, 0.02], []),
+        ("2026-03-12", [0.02, 0.02], ["calibration-undecided"]),
+    ],
+)
+def test_an_undated_state_takes_the_calibration_of_the_other(tmp_path, renewed, expected, doubts):
+    work = with_calibrations(two_states(tmp_path, None, 14), renewed)
+    item = certified(work.certificate(receipt_date="2026-03-10").run())
+    assert (errors(item), [doubt.code for doubt in item.open_doubts]) == (expected, doubts)
+
+
+@pytest.mark.parametrize(("day", "error"), [("2026-03-14", 0), ("2026-03-16", 0.02)])
+def test_the_calibration_date_chooses_among_the_calibrations(tmp_path, day, error):
+    work = with_calibrations(job_file(tmp_path, g=""), "2026-03-16")
+    item = certified(work.certificate(calibration_date=day).run())
+    assert (errors(item), item.lacks, item.open_doubts) == ([error], [], [])
+
+
+def test_no_departure_chooses_a_calibration_within_the_period_of_the_work(tmp_path):
+    work = with_calibrations(job_file(tmp_path, g='departure = "Dates checked"'), "2026-03-16")
+    item = certified(work.certificate(calibration_date="14 to 17 March 2026").run())
+    assert [doubt.code for doubt in item.open_doubts] == ["calibration-undecided"]

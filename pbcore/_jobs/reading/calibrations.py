@@ -10,11 +10,13 @@ import attrs
 from pbcore._jobs.files.dates import read_date
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.restating import overlaid
+from pbcore._jobs.stages.certificate_codes import PAPERS_INCOMPLETE
 from pbcore._kernel.findings import Findings, Subject
 from pbcore._kernel.mistakes import UnfitError, quoted
 
 CALIBRATIONS = "calibrations"
 _OF_ONE_CERTIFICATE = ("certificate", "calibrated", "due")
+_WITHOUT = {"certificate": "no certificate is named for it", "due": "it never falls due"}
 
 Edition = tuple[int, ...]
 """For each standard that has calibrations, the index of the one in force."""
@@ -42,11 +44,25 @@ class _History:
     def declaration(self, index: int, findings: Findings) -> Entry:
         """The table as it would be written plainly, so that its inputs have the same identities."""
         *earlier, merged = self.calibrations[: index + 1]
+        self._warn_of_lost_papers(index, findings)
         for entry in reversed(earlier):
             merged = overlaid(_without(entry, *_OF_ONE_CERTIFICATE), merged, findings)
         is_superseded = index > 0 and not self.calibrations[0].raw
         table = _without(self.table, *_OF_ONE_CERTIFICATE) if is_superseded else self.table
         return overlaid(table, merged, findings)
+
+    def _warn_of_lost_papers(self, index: int, findings: Findings) -> None:
+        """A calibration does not take over the number or the due date of an earlier one."""
+        *earlier, entry = (each.raw or self.table.raw for each in self.calibrations[: index + 1])
+        stated = {*entry, *(self.table.raw if self.calibrations[0].raw else ())}
+        for key, effect in _WITHOUT.items():
+            if key not in stated and any(key in raw for raw in earlier):
+                findings.warn(
+                    self.table.place / CALIBRATIONS,
+                    f'that of {self.days[index]} has no "{key}", though an earlier one has, so '
+                    f"{effect}; add it to that entry",
+                    PAPERS_INCOMPLETE,
+                )
 
 
 class Calibrations:
@@ -70,10 +86,10 @@ class Calibrations:
         """With no day, the newest."""
         return tuple(history.index_on(day) for history in self._histories)
 
-    def of_stage(self, entry: Entry) -> Edition:
-        with contextlib.suppress(UnfitError, KeyError, TypeError):  # Its reader tells of a mistake.
-            return self.on(read_date(entry.raw["date"]) if self._histories else None)
-        return self.on(None)
+    @property
+    def renewals(self) -> set[datetime.date]:
+        """The days on which a calibration takes the place of an earlier one."""
+        return {day for history in self._histories for day in history.days[1:]}
 
     def every_edition(self) -> list[Edition]:
         return sorted({self.on(day) for history in self._histories for day in history.days})

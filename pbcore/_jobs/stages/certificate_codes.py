@@ -26,6 +26,18 @@ DATES_DIFFER = Code(
     "The certificate's `calibration_date` is not the `date` of its stage.",
     "Correct one of them, or remove `calibration_date`.",
 )
+CALIBRATION_UNDECIDED = Code(
+    "calibration-undecided",
+    "A stage has no `date`, and the certificate's dates do not show which of the `calibrations` "
+    "of a standard was in force.",
+    "Give the stage its `date`.",
+)
+PAPERS_INCOMPLETE = Code(
+    "papers-incomplete",
+    "One of the `calibrations` of a standard has no `certificate` or no `due`, though an earlier "
+    "one has. It does not take over those of the earlier one.",
+    "Add the missing key to that entry.",
+)
 OUTSIDE_CMC = Code(
     "outside-cmc",
     "The lab's CMC does not cover a pressure or a mode, so U is reported as it was calculated. "

@@ -14,6 +14,9 @@ from pbcore._kernel.stages.results import StageResult
 from pbcore._kernel.stages.stage import Stage
 
 _PAIR = {"as-found", "as-left"}
+_UNADJUSTED = "as-found-and-left"
+_FEWEST_CHARACTERS = 4
+"""Shorter serials are much alike even if both are right."""
 _ONE_VISIT = datetime.timedelta(days=90)
 """Runs of one item that are further apart belong to different calibrations."""
 _LOOK_ALIKE = str.maketrans("oil", "011")
@@ -39,14 +42,29 @@ class CertifiedStages:
 
     def days_of(self, stage: StageResult, particulars: Mapping[str, str]) -> list[datetime.date]:
         """The days on which a stage used its standards, by its own word and the certificate's."""
-        stated = read_days(particulars.get("calibration_date", "")) if stage in self.states else []
+        if stage not in self.states:
+            return [stage.date] if stage.date else []
+        stated = read_days(particulars.get("calibration_date", ""))
         if not stage.date:
-            return stated
-        return [stage.date, *(day for day in stated if all(day != s.date for s in self.states))]
+            return stated or self.worked
+        return [stage.date, *(day for day in stated if day not in self.worked)]
+
+    @property
+    def worked(self) -> list[datetime.date]:
+        """The dates of those states that have one, in the order of time."""
+        return sorted({state.date for state in self.states if state.date})
+
+    def earliest_day(self, stage: StageResult, particulars: Mapping[str, str]) -> datetime.date:
+        """The first day on which a stage with no date may have been measured."""
+        if stage not in self.states:
+            return datetime.date.min
+        stated = read_days(particulars.get("calibration_date", ""))
+        received = read_days(particulars.get("receipt_date", ""))
+        return min(stated or [*received, *self.worked], default=datetime.date.min)
 
     def warn_of_dates(self, stage: Stage, particulars: Mapping[str, str]) -> None:
         stated = read_days(particulars.get("calibration_date", ""))
-        worked = [each.date for each in self.states if each.date]
+        worked = self.worked
         if stated and worked and not any(stated[0] <= day <= stated[-1] for day in worked):
             stage.warn(
                 f"is {worked[-1]}, but the certificate's calibration_date is "
@@ -66,7 +84,8 @@ class CertifiedStages:
                 code=RUN_LEFT_OFF,
             )
         left = [other for other in others if calibrates(other)]
-        for other in filter(self._may_belong, left):
+        doubted = [other for other in left if self._may_belong(other, others)]
+        for other in doubted:
             state = f" ({other.state.replace('-', ' ')})" if other.state else ""
             stage.warn(
                 f"the stage {_named(other)}{state} may be of the same item, but is not on the "
@@ -75,23 +94,30 @@ class CertifiedStages:
                 'and a run with no adjustment state = "as-found-and-left"',
                 code=RUN_LEFT_OFF,
             )
-        if of_others := [_named(other) for other in left if not self._may_belong(other)]:
+        if of_others := [_named(other) for other in left if other not in doubted]:
             stage.warn(
                 f"the certificate is for this stage, and not for {listed(of_others, 50)}; to "
                 "certify one of those, name it as the stage under [certificate]",
                 code=NOT_CERTIFIED,
             )
 
-    def _may_belong(self, other: StageResult) -> bool:
+    def _may_belong(self, other: StageResult, others: Sequence[StageResult]) -> bool:
         """Whether a run that matters to the item's owner could be of the certified item."""
         stage = self.stage
         if stage.date and other.date and abs(stage.date - other.date) > _ONE_VISIT:
             return False
         if {stage.state, other.state} == _PAIR and len(self.states) == 1:
             return True
-        items = {_item(stage), _item(other)}
+        item, other_item = _item(stage), _item(other)
         fails = other.conformity is not None and other.conformity.verdict != "pass"
-        return (len(items) == 1 or "" in items) and (fails or other.state in _PAIR)
+        if item == other_item or not (item and other_item):
+            return fails or other.state in _PAIR or _are_runs_of_a_balance(stage, other)
+        is_paired = any(_are_a_pair(other, each, others) for each in others)
+        if is_paired or other.state == _UNADJUSTED or not (fails or other.state in _PAIR):
+            return False
+        # The gauges of one batch have neighbouring serials, but they have the same state too.
+        are_unlike = stage.state != other.state
+        return _is_slip(item, other_item) or (are_unlike and _differ_in_one(item, other_item))
 
 
 def calibrates(stage: StageResult) -> bool:
@@ -107,8 +133,15 @@ def serial_of(stage: StageResult) -> str:
 
 def _are_a_pair(stage: StageResult, other: StageResult, stages: Sequence[StageResult]) -> bool:
     """Without a serial, only a job of one such pair shows that they are about one item."""
-    is_known = stage.serial or sum(bool(each.state) for each in stages) == 2
-    return bool(is_known) and {stage.state, other.state} == _PAIR and stage.serial == other.serial
+    if {stage.state, other.state} != _PAIR or serial_of(stage) != serial_of(other):
+        return False
+    return bool(serial_of(stage)) or sum(bool(each.state) for each in stages) == 2
+
+
+def _are_runs_of_a_balance(stage: StageResult, other: StageResult) -> bool:
+    """Its area has no verdict, so nothing else shows that it was changed between two runs."""
+    are_balances = all(any(each.under_test for each in run.instruments) for run in (stage, other))
+    return are_balances and not other.state
 
 
 def _item(stage: StageResult) -> str:
@@ -116,6 +149,24 @@ def _item(stage: StageResult) -> str:
     names = (each.name for each in stage.instruments if each.under_test)
     spelt = serial_of(stage) or next(names, "")
     return re.sub(r"[\W_]", "", spelt.casefold()).translate(_LOOK_ALIKE)
+
+
+def _is_slip(item: str, other: str) -> bool:
+    """Whether two characters are swapped, one is dropped, or the letters in front are.
+
+    >>> [_is_slip("g40771", other) for other in ("g40717", "g4071", "40771", "g40772")]
+    [True, True, True, False]
+    """
+    short, long = sorted((item, other), key=len)
+    if len(short) < _FEWEST_CHARACTERS:
+        return False
+    dropped = (long[:at] + long[at + 1 :] for at in range(len(long)))
+    swapped = (long[:at] + long[at + 1] + long[at] + long[at + 2 :] for at in range(len(long) - 1))
+    return long.endswith(short) or short in (*dropped, *swapped)
+
+
+def _differ_in_one(item: str, other: str) -> bool:
+    return len(item) == len(other) and sum(a != b for a, b in zip(item, other, strict=True)) == 1
 
 
 def _named(stage: StageResult) -> str:

@@ -10,6 +10,7 @@ from pbcore._kernel.codes import LINEAR_LINK
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.quantities.links import GIVEN
+from pbcore._kernel.quantities.papers import Standard
 from pbcore._kernel.quantities.traceability import ChainLink, up_the_chain
 from pbcore._kernel.stages.results import StageResult
 from pbcore._kernel.stages.task import Task
@@ -22,14 +23,17 @@ class Chain:
         self.links = links
         self._of_job: list[str] = []
 
-    def add(self, task: Task, result: StageResult, days: Sequence[datetime.date]) -> None:
-        """Link one of the job's stages, with the standards that it uses on these days."""
+    def add(
+        self, task: Task, result: StageResult, days: Sequence[datetime.date]
+    ) -> Sequence[Standard]:
+        """Link one of the job's stages. Returns the standards that it uses on these days."""
         used = standards.used_standards(task, result, self.links, days)
         link = attrs.evolve(
             assembly.with_headline(assembly.chain_link(task), result), standards=used
         )
         self.links[link.id] = link
         self._of_job.append(link.id)
+        return used
 
     def needed(self) -> list[ChainLink]:
         """This job's stages, after the recorded ones that they rest on."""

@@ -7,6 +7,7 @@ import attrs
 
 from pbcore._balances.devices import Device
 from pbcore._balances.weights import WeightSet
+from pbcore._jobs.stages.certificate_codes import CALIBRATION_UNDECIDED
 from pbcore._jobs.stages.uses import quantities_of_set
 from pbcore._kernel.codes import STANDARD_OUT_OF_DATE
 from pbcore._kernel.points.feeds import Reading, quantities_of
@@ -14,6 +15,7 @@ from pbcore._kernel.quantities.papers import Standard
 from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._kernel.quantities.traceability import Links, distinct
 from pbcore._kernel.stages.results import StageResult
+from pbcore._kernel.stages.stage import Stage
 from pbcore._kernel.stages.task import Task
 
 
@@ -35,6 +37,19 @@ def used_standards(
     return tuple(
         attrs.evolve(own, departure=stage.departure) if own.lapse else own for own in standards
     )
+
+
+def warn_of_renewals(
+    stage: Stage, standards: Iterable[Standard], renewals: Sequence[datetime.date]
+) -> None:
+    """A stage with no date may have been measured before any of these `renewals`."""
+    for standard in standards:
+        if standard.papers.calibrated in renewals:
+            stage.warn(
+                f"takes the calibration of {standard.papers.calibrated} of {standard.key}, but the "
+                "job does not say whether it was measured before that day; give the stage its date",
+                code=CALIBRATION_UNDECIDED,
+            )
 
 
 def lapse_text(standard: Standard) -> str:

@@ -43,7 +43,7 @@ ENTRIES = {
 }
 PAPERS = [
     'calibrated = 2023-06-01, due = 2025-06-01, certificate = "OLD"',
-    "calibrated = 2025-06-01",
+    'calibrated = 2025-06-01, due = 2027-06-01, certificate = "NEW"',
 ]
 BUOYED = 9.8 * (1 - 1.2 / 8000)
 TRUTH = [BUOYED / 100e-6, 1.00002 * BUOYED / (100.004e-6 * (1 + 1e-5 * 0.5))]
@@ -126,7 +126,7 @@ def test_an_entry_can_be_added_to_a_plain_table(folder, dated):
     after = run(folder, text + stage("use", "2024-01-01") + stage("now", "2026-01-01"))
     assert facts(after) == facts(before)
     assert pressure(after, stage="now").value == approx(TRUTH[1], 1e-12)
-    assert {standard.papers.certificate for standard in after["now"].standards} == {""}
+    assert {standard.papers.certificate for standard in after["now"].standards} == {"NEW"}
     assert after.warnings == []
 
 
@@ -156,6 +156,14 @@ def test_a_stage_before_the_first_entry_is_doubted(folder):
     assert {doubt.code for doubt in result["use"].open_doubts} == {"standard-out-of-date"}
 
 
+@pytest.mark.parametrize("lost", [", due = 2027-06-01", ', certificate = "NEW"'])
+def test_an_entry_that_lacks_the_papers_of_an_earlier_one_is_doubted(folder, lost):
+    text = listed(0, 1).replace(lost, "") + stage("use", "2024-01-01") + stage("now", "2026-01-01")
+    result = run(folder, text)
+    assert result["use"].open_doubts == []
+    assert [doubt.code for doubt in result["now"].open_doubts] == ["papers-incomplete"] * 3
+
+
 def test_a_doubt_of_one_entry_reaches_only_its_stages(folder):
     text = edited(listed(0, 1), '{ value = "100.004 mm^2", u = "4 ppm" }', '"100.004 mm^2"')
     result = run(folder, text + stage("use", "2024-01-01") + stage("now", "2026-01-01"))
@@ -173,8 +181,8 @@ def test_the_register_shows_the_entry_in_force(folder, day, calibrated):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("calibrated = 2025-06-01, area", "area", "tester.calibrations.2: needs its day"),
-        ("calibrated = 2025-06-01, area", "calibrated = 2023-06-01, area", "also of 2023-06-01"),
+        (f"{PAPERS[1]}, area", "area", "tester.calibrations.2: needs its day"),
+        (f"{PAPERS[1]}, area", "calibrated = 2023-06-01, area", "also of 2023-06-01"),
         ('"100 mm^2"', '"100 mm"', "tester.area"),
         ('mode = "gauge"', 'mode = "gauge"\ncalibrated = 2024-01-01', "move it into them"),
         ("calibrations = [", 'calibrations = "x"\n#', "a list is needed"),
