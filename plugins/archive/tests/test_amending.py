@@ -112,3 +112,19 @@ def test_a_restated_quantity_loses_no_uncertainty_silently(tmp_path, restated, e
     shares = [row.contribution for row in found.budget if row.input.endswith(".correction")]
     assert abs(sum(shares)) == approx(u)
     assert any("replaces a value" in warning for warning in result.warnings) == warns
+
+
+@pytest.mark.parametrize("lost", [["manifest.json"], ["manifest.json", "figures.json"]])
+def test_a_damaged_amendment_still_keeps_a_second_one_out(tmp_path, archive, lost):
+    first = issued(write(tmp_path / "a.toml", AMENDMENT), archive)
+    first.chmod(0o700)
+    for name in lost:
+        (first / name).chmod(0o600)
+        (first / name).unlink()
+    done = issue(write(tmp_path / "b.toml", edited(AMENDMENT, "P-1-A", "P-1-B")), archive)
+    assert (done.status, 'may already replace "P-1"' in done.err) == (2, True)
+
+
+def test_a_folder_that_is_no_certificate_keeps_no_amendment_out(tmp_path, archive):
+    (archive / "notes").mkdir()
+    assert issue(write(tmp_path / "a.toml", AMENDMENT), archive).status == 0

@@ -79,6 +79,19 @@ def test_a_draft_is_refused_with_its_cure(tmp_path, edits, cure):
     assert not (tmp_path / "archive").exists()
 
 
+@pytest.mark.parametrize(("days", "status", "words"), [(3, 0, "still to come"), (365, 2, "a year")])
+def test_a_date_of_issue_may_be_only_a_little_ahead(tmp_path, days, status, words):
+    day = datetime.date.today() + datetime.timedelta(days=days + 1)
+    done = issue(write_job(tmp_path, "2025-03-20", str(day)), tmp_path / "archive", "--dry-run")
+    assert (done.status, words in done.err) == (status, True)
+
+
+def test_a_doubt_that_keeps_a_draft_is_told_once(tmp_path):
+    plan = 'plan.targets = ["5 bar", "20 bar"]\npoints ='
+    said = issue(write_job(tmp_path, "points =", plan), tmp_path / "archive").err
+    assert (said.count("planned readings"), said.count("accept.plan-unfinished")) == (1, 1)
+
+
 def test_a_blank_table_is_refused(tmp_path):
     job = write_job(tmp_path)
     write(tmp_path / "rows.csv", rows().splitlines()[0])

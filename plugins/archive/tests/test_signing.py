@@ -63,6 +63,21 @@ def test_one_who_rewrites_the_archive_cannot_keep_the_signature(tmp_path, keys):
         assert words in checked(copy, "--trust", keys / "root.cer")["P-1"]["problems"][0]
 
 
+def test_the_signature_covers_what_the_manifest_says(tmp_path, keys):
+    folder = issued(write_job(tmp_path), tmp_path / "archive", "--sign", keys / "lab.p12")
+    changes = {
+        "approved_by": "Another",
+        "approved_at": "2001-01-01",
+        "follows": "X",
+        "versions": {},
+    }
+    for field, value in changes.items():
+        copy = shutil.copytree(folder, tmp_path / field / "P-1")
+        rewrite(copy, **{field: value})
+        (problem,) = checked(copy, "--trust", keys / "root.cer")["P-1"]["problems"]
+        assert problem.endswith('says "Approved by Head of laboratory."')
+
+
 def test_a_strangers_signature_is_not_trusted(tmp_path, keys):
     folder = issued(write_job(tmp_path), tmp_path / "archive", "--sign", keys / "stranger.p12")
     assert statuses(folder) == {"P-1": "agrees"}

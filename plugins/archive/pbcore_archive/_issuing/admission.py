@@ -1,5 +1,7 @@
 """Whether the archive, as it stands, allows a certificate."""
 
+from pathlib import Path
+
 import attrs
 
 from pbcore.presentation import refusal
@@ -7,7 +9,15 @@ from pbcore_archive._issuing.candidate import Candidate
 from pbcore_archive._keeping.archive import Archive
 from pbcore_archive._keeping.differences import Difference, in_results, in_texts
 from pbcore_archive._keeping.figures import IssuedFigures
-from pbcore_archive._keeping.manifest import INPUTS, DamagedError, Manifest, digest
+from pbcore_archive._keeping.manifest import (
+    INPUTS,
+    MANIFEST,
+    PDF,
+    SUMS,
+    DamagedError,
+    Manifest,
+    digest,
+)
 from pbcore_archive._keeping.names import folded
 
 _OF_ANY_AMENDMENT = ("number", "replaces", "amendment", "issue_date")
@@ -78,7 +88,15 @@ class Admission:
         original = self.candidate.replaces
         if folded(original) == folded(self.candidate.number):
             raise refusal("certificate.number", "an amendment needs a number of its own; give one")
-        if later := self.archive.contents().amendments().get(folded(original)):
+        contents = self.archive.contents()
+        for folder, reason in contents.damaged.items():
+            if _may_replace(folder, original):
+                raise refusal(
+                    str(folder),
+                    f'{reason}, and this certificate may already replace "{original}"; restore '
+                    "its folder from a backup first",
+                )
+        if later := contents.amendments().get(folded(original)):
             raise refusal(
                 "certificate.replaces",
                 f'"{original}" is already replaced by "{later[-1]}"; amend that certificate',
@@ -89,3 +107,13 @@ class Admission:
                 f'{self.archive.root} has no certificate "{original}"; check the number. If it '
                 "was issued outside this archive, add --original-elsewhere",
             )
+
+
+def _may_replace(damaged: Path, original: str) -> bool:
+    """A folder without its manifest may still tell by its figures, or be no certificate at all."""
+    try:
+        return folded(IssuedFigures.read(damaged).particulars.get("replaces", "")) == folded(
+            original
+        )
+    except DamagedError:
+        return any((damaged / name).exists() for name in (MANIFEST, PDF, SUMS))

@@ -10,6 +10,8 @@ from pbcore import InputError, Job, Registry, Result
 from pbcore.presentation import Certified, certified, refusal
 from pbcore_archive._keeping.inputs import Copies, Watcher, with_settings
 
+_FURTHEST_AHEAD = datetime.timedelta(days=364)
+
 
 @attrs.frozen
 class Candidate:
@@ -33,6 +35,11 @@ class Candidate:
     @property
     def number(self) -> str:
         return self.subject.particulars["number"]
+
+    @property
+    def notices(self) -> list[str]:
+        """A lab may date a certificate for the day on which it will be sent."""
+        return [f"The {key}, {day}, is still to come." for key, day in _days_to_come(self.subject)]
 
     @property
     def replaces(self) -> str:
@@ -65,11 +72,20 @@ def _reasons_against(subject: Certified) -> Iterator[str]:
         yield 'To take the next free number, add --number and a pattern, such as "P-{year}-####".'
     if not subject.draft_reasons and not day_of(subject):
         yield "The calibration_date names no single day. Write it like 2026-03-14."
-    for doubt in subject.open_doubts:
+    for key, day in _days_to_come(subject):
+        if day - datetime.date.today() > _FURTHEST_AHEAD:
+            yield f"The {key}, {day}, is a year or more ahead. Correct it, or the computer's clock."
+    for doubt in subject.further_doubts:
         yield (
             f"This doubt is open: {doubt.message.removesuffix('.')}. Mend that, or give your "
             f'reason in the stage "{subject.stage.name}", as accept.{doubt.code} = "...".'
         )
+
+
+def _days_to_come(subject: Certified) -> Iterator[tuple[str, datetime.date]]:
+    for key in ("calibration_date", "issue_date"):
+        if (day := max(subject.days(key), default=datetime.date.min)) > datetime.date.today():
+            yield key, day
 
 
 def day_of(subject: Certified) -> datetime.date | None:

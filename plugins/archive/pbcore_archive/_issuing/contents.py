@@ -29,7 +29,7 @@ class Documents:
 
     @classmethod
     def of(cls, candidate: Candidate, template: Path | None, registry: Registry) -> "Documents":
-        result, notices = candidate.result, []
+        result, notices = candidate.result, candidate.notices
         with (
             tempfile.TemporaryDirectory() as scratch,
             warnings.catch_warnings(record=True) as caught,
@@ -71,10 +71,7 @@ def approved(
     candidate, archive, files = admission.candidate, admission.archive, dict(documents.files)
     subject = candidate.subject
     hashes = {path: manifest.digest(content) for path, content in files.items()}
-    if key:
-        files[PDF] = key.signed(files[PDF], name, manifest.seal(hashes))
-        hashes[PDF] = manifest.digest(files[PDF])
-    files[MANIFEST] = Manifest(
+    stated = Manifest(
         **summary(subject),
         original_elsewhere=bool(candidate.replaces) and not archive.find(candidate.replaces),
         follows=archive.newest(),
@@ -87,7 +84,11 @@ def approved(
         settings=dict(candidate.settings),
         redirects=candidate.copies.redirects,
         files=hashes,
-    ).content()
+    )
+    if key:
+        files[PDF] = key.signed(files[PDF], stated)
+        hashes = hashes | {PDF: manifest.digest(files[PDF])}
+    files[MANIFEST] = attrs.evolve(stated, files=hashes).content()
     files[SUMS] = manifest.sums(hashes | {MANIFEST: manifest.digest(files[MANIFEST])})
     return files
 

@@ -67,6 +67,12 @@ class Manifest:
             raise DamagedError(f'{MANIFEST} is damaged at "date"') from None
         return cls(**{name: data[name] for name in _TYPES})
 
+    @property
+    def seal(self) -> str:
+        """One hash of all that it says but the PDF's own hash, for the PDF's signature to cover."""
+        files = {name: value for name, value in self.files.items() if name != PDF}
+        return digest(json.dumps(attrs.asdict(self) | {"files": files}, sort_keys=True).encode())
+
     def content(self) -> bytes:
         return json_bytes({"kind": _KIND, "format": _FORMAT, **attrs.asdict(self)})
 
@@ -86,11 +92,6 @@ def digest(content: bytes) -> str:
 def sums(hashes: Mapping[str, str]) -> bytes:
     """In the form that the program sha256sum checks."""
     return "".join(f"{hashes[name]}  {name}\n" for name in sorted(hashes)).encode(errors="replace")
-
-
-def seal(hashes: Mapping[str, str]) -> str:
-    """One hash of all the files but the PDF, for the PDF's signature to cover."""
-    return digest(sums({name: value for name, value in hashes.items() if name != PDF}))
 
 
 def json_bytes(data: object) -> bytes:

@@ -15,7 +15,7 @@ from typing import Any
 import attrs
 
 from pbcore.presentation import refusal
-from pbcore_archive._keeping.manifest import PDF, DamagedError
+from pbcore_archive._keeping.manifest import MANIFEST, PDF, DamagedError, Manifest
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")  # pyHanko loads algorithms that its own library deprecates.
@@ -69,15 +69,15 @@ class Key:
             "time_server": self._time_server,
         }
 
-    def signed(self, pdf: bytes, approved_by: str, seal: str) -> bytes:
+    def signed(self, pdf: bytes, manifest: Manifest) -> bytes:
         """The signature has no picture on the page, so the file stays PDF/A.
 
-        It holds the `seal` of the folder's other files, and so vouches for them too.
+        It holds the manifest's seal, and so vouches for that and for the folder's other files.
         """
         about = signers.PdfSignatureMetadata(
             field_name="Approval",
             subfilter=fields.SigSeedSubFilter.PADES,
-            reason=f"Approved by {approved_by}. {_SEAL}{seal}",
+            reason=f"Approved by {manifest.approved_by}. {_SEAL}{manifest.seal}",
         )
         server = self._time_server
         stamper = timestamps.HTTPTimeStamper(server, timeout=_SECONDS_FOR_THE_SERVER)
@@ -136,7 +136,7 @@ def trusted_certificates(files: Sequence[Path]) -> list[Any]:
     return found
 
 
-def check_signature(pdf: bytes, seal: str, trusted: Sequence[Any]) -> str:
+def check_signature(pdf: bytes, manifest: Manifest, trusted: Sequence[Any]) -> str:
     """The signer's name. With no `trusted` certificate, any key will do."""
     try:
         with _quietly():
@@ -153,8 +153,12 @@ def check_signature(pdf: bytes, seal: str, trusted: Sequence[Any]) -> str:
         raise DamagedError(f"{PDF} has changed since it was signed")
     if trusted and not status.trusted:
         raise DamagedError(f"{PDF} is signed by a key that you do not trust ({signer})")
-    if not reason.endswith(_SEAL + seal):
-        raise DamagedError(f"the other files are not those that {PDF} was signed with")
+    if not reason.endswith(_SEAL + manifest.seal):
+        approval = reason.partition(_SEAL)[0].strip()
+        raise DamagedError(
+            f"{MANIFEST} or the other files are not those that {PDF} was signed with. Its "
+            f'signature says "{approval}"'
+        )
     return signer
 
 

@@ -15,7 +15,7 @@ from pbcore_archive._keeping.archive import Archive, Contents, Issued, contents_
 from pbcore_archive._keeping.differences import Difference, differences_grid, in_results, in_texts
 from pbcore_archive._keeping.figures import IssuedFigures
 from pbcore_archive._keeping.inputs import archived_job
-from pbcore_archive._keeping.manifest import MANIFEST, PDF, DamagedError, read_file, seal
+from pbcore_archive._keeping.manifest import MANIFEST, PDF, DamagedError, read_file
 from pbcore_archive._keeping.names import folded, folder_key, folder_name
 from pbcore_archive._keeping.publishing import leftovers
 from pbcore_archive._reviewing.intact import changed_files, check_record
@@ -117,7 +117,7 @@ class _Checker:
         if not self._trusted:
             self.remarks["To check whose keys made the signatures, add --trust FILE."] = None
         pdf = read_file(item.folder, PDF)
-        return check_signature(pdf, seal(item.manifest.files), self._trusted)
+        return check_signature(pdf, item.manifest, self._trusted)
 
     def _recalculated(self, item: Issued) -> list[Difference]:
         """What a later release adds to a certificate is no difference."""
