@@ -35,25 +35,25 @@ def _blocks() -> Iterator[Block]:
         for item in sorted(registry.all(kind), key=lambda item: item.name):
             yield from describe(item)
     yield Heading("Any job")
-    own = runpy.run_path(str(Path(__file__).with_name("job_keys.py")))
-    yield declarations_grid("The top of a job file", (), own["TOP"])
-    yield declarations_grid("Any quantity", (), own["QUANTITY"])
-    yield declarations_grid("A weight set", (), own["WEIGHTS"])
-    yield declarations_grid("Any instrument", (), own["INSTRUMENT"])
+    job_keys = runpy.run_path(str(Path(__file__).with_name("job_keys.py")))
+    yield declarations_grid("The top of a job file", (), job_keys["TOP"])
+    yield declarations_grid("Any quantity", (), job_keys["QUANTITY"])
+    yield declarations_grid("A weight set", (), job_keys["WEIGHTS"])
+    yield declarations_grid("Any instrument", (), job_keys["INSTRUMENT"])
     yield declarations_grid(
         "Conditions, of the job or of a stage", (*conditions.CONDITIONS, conditions.AIR_FORMULA)
     )
     yield declarations_grid(
         "Any stage",
         (*stages.STAGE_OPTIONS, stages.DEPARTURE, ACCEPT, CMC, PLAN, BAROMETER_HEAD),
-        own["STAGE"],
+        job_keys["STAGE"],
     )
     yield declarations_grid(
-        "The papers of an instrument, a weight set or a sensor", PAPERS, own["HISTORY"]
+        "The papers of an instrument, a weight set or a sensor", PAPERS, job_keys["HISTORY"]
     )
     yield declarations_grid("A table file", table_options.TABLE_OPTIONS)
     trials = (attrs.evolve(key, name=f"monte_carlo.{key.name}") for key in settings.MONTE_CARLO)
-    yield declarations_grid("The evaluation", (*settings.DISPLAY, *trials), own["EVALUATION"])
+    yield declarations_grid("The evaluation", (*settings.DISPLAY, *trials), job_keys["EVALUATION"])
     yield declarations_grid("The certificate", settings.CERTIFICATE)
     kinds: dict[str, list[str]] = {}
     for symbol, unit in UNITS.items():

@@ -30,4 +30,6 @@ def code_grids(codes: Iterable[Code]) -> list[Grid]:
     rows: dict[str, list[tuple[str, str, str]]] = {"Doubts": [], "Advice": []}
     for code in sorted(codes, key=lambda code: code.name):
         rows["Doubts" if code.doubt else "Advice"].append((code.name, code.cause, code.cure))
-    return [text_grid(title, ("code", "cause", "cure"), own) for title, own in rows.items() if own]
+    return [
+        text_grid(title, ("code", "cause", "cure"), cells) for title, cells in rows.items() if cells
+    ]

@@ -64,7 +64,7 @@ def _warn_before_issuing(results: list[Result]) -> None:
 
     found = [finding for result in results for finding in result.findings]
     doubts = dict.fromkeys(finding.with_code for finding in found if finding.is_open_doubt)
-    console.warn(own for result in results for own in result.warning_lines if own not in doubts)
+    console.warn(line for result in results for line in result.warning_lines if line not in doubts)
     for result in results:
         number = (result.certificate or {}).get("number")
         if number and (reasons := certified(result).draft_reasons):
@@ -202,4 +202,4 @@ def _write(
             files.write_csv(result, path, bench_units=options.bench_units)
         else:
             files.save_record(result, path)
-    of_writing += [f"{path}: {own.message}" for own in caught]
+    of_writing += [f"{path}: {warning.message}" for warning in caught]

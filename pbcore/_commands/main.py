@@ -81,15 +81,17 @@ def _parser(added: Sequence[Command] = (), chosen: str = "") -> argparse.Argumen
             help="write the format that the ending names: .html, .pdf, .xlsx, .txt; may be "
             "repeated",
         )
-    for own in added:
-        if own.name not in commands.choices:  # The registry reports a name that is claimed twice.
-            line = own.summary.replace("%", "%%")
+    for offered in added:
+        if (
+            offered.name not in commands.choices
+        ):  # The registry reports a name that is claimed twice.
+            line = offered.summary.replace("%", "%%")
             sub = commands.add_parser(
-                own.name, help=line, description=own.summary, allow_abbrev=False
+                offered.name, help=line, description=offered.summary, allow_abbrev=False
             )
-            sub.set_defaults(added_command=own.name)
-            if own.name == chosen:  # So that a fault in one command spares the others.
-                own.arguments(sub)
+            sub.set_defaults(added_command=offered.name)
+            if offered.name == chosen:  # So that a fault in one command spares the others.
+                offered.arguments(sub)
     return parser
 
 

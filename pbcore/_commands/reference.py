@@ -112,11 +112,13 @@ def _instrument_grids(model: Instrument) -> Iterator[Grid]:
 def _in_modes(declarations: Iterable[Declaration], modes: Sequence[str]) -> Iterator[Declaration]:
     """Those that one of the model's modes has. Their help says which, unless all do."""
     for declaration in declarations:
-        own = [mode for mode in modes if mode in (getattr(declaration, "modes", ()) or modes)]
-        if len(own) == len(modes):
+        used_in = [mode for mode in modes if mode in (getattr(declaration, "modes", ()) or modes)]
+        if len(used_in) == len(modes):
             yield declaration
-        elif own:
-            yield attrs.evolve(declaration, help=f"{declaration.help}, in {' or '.join(own)} mode")
+        elif used_in:
+            yield attrs.evolve(
+                declaration, help=f"{declaration.help}, in {' or '.join(used_in)} mode"
+            )
 
 
 def _role_row(role: Role, key: str) -> tuple[str, ...]:

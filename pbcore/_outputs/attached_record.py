@@ -57,9 +57,9 @@ def attached_record(result: Result, *, is_draft: bool = False) -> bytes | None:
 
 
 def _chain_to(name: str, result: Result) -> list[ChainLink]:
-    links, own = {link.id: link for link in result.chain}, result.handovers[name].id
-    needed = {link.id for link in up_the_chain([own], links)}
-    links[own] = attrs.evolve(links[own], name=name)
+    links, stage_id = {link.id: link for link in result.chain}, result.handovers[name].id
+    needed = {link.id for link in up_the_chain([stage_id], links)}
+    links[stage_id] = attrs.evolve(links[stage_id], name=name)
     return [
         attrs.evolve(link, doubts=tuple(dict.fromkeys(map(_without_words, link.doubts))))
         for link in links.values()
@@ -79,7 +79,7 @@ def _usages(result: Result, chain: Sequence[ChainLink], certified_name: str) -> 
     on_chain: dict[str, Usage] = {}
     for name, stage in result.stages.items():
         if result.handovers[name].id in identities:
-            for row, usage in _own_usages(stage):
+            for row, usage in _direct_usages(stage):
                 on_chain.setdefault(row, attrs.evolve(usage, stage=name))
     return {
         row: usage
@@ -89,8 +89,10 @@ def _usages(result: Result, chain: Sequence[ChainLink], certified_name: str) -> 
     }
 
 
-def _own_usages(stage: StageResult) -> Iterator[tuple[str, Usage]]:
-    columns = [own.values for own in stage.points.columns if isinstance(own.values, Estimates)]
+def _direct_usages(stage: StageResult) -> Iterator[tuple[str, Usage]]:
+    columns = [
+        column.values for column in stage.points.columns if isinstance(column.values, Estimates)
+    ]
     for estimate in (*stage.results.values(), *(values[values.highest] for values in columns)):
         yield from estimate.usages.items()
 
@@ -112,13 +114,17 @@ def _withhold_partners(body: dict[str, Any], identities: Identities) -> Identiti
     without those inputs' serials.
     """
     used = set(IDENTITY.findall(json.dumps([body["stages"], body["stated"]])))
-    partners = [own for own in body["inputs"] if used.isdisjoint(IDENTITY.findall(own))]
-    kept_rows = {source["row"] for own, source in body["inputs"].items() if own not in partners}
+    partners = [
+        source_id for source_id in body["inputs"] if used.isdisjoint(IDENTITY.findall(source_id))
+    ]
+    kept_rows = {
+        source["row"] for source_id, source in body["inputs"].items() if source_id not in partners
+    }
     body["rows"] = {row: usage for row, usage in body["rows"].items() if row in kept_rows}
     origins = dict(identities.origins)
-    for own in partners:
-        source = body["inputs"][own]
-        source["input"] = WITHHELD + own
+    for partner in partners:
+        source = body["inputs"][partner]
+        source["input"] = WITHHELD + partner
         for name in set(IDENTITY.findall(json.dumps(source))) - used - kept_rows:
             if name in origins:
                 origins[name] = Origin(origins[name].alike, Owner(lab=origins[name].owner.lab))

@@ -67,7 +67,9 @@ def _corrections(table: Corrections) -> dict[str, Any]:
 
 def encode_stated(value: StatedValue) -> dict[str, Any]:
     """Without the fields that have their defaults."""
-    data = attrs.asdict(value, recurse=False, filter=lambda field, own: own != field.default)
+    data = attrs.asdict(
+        value, recurse=False, filter=lambda field, content: content != field.default
+    )
     return data | ({"errors": [*map(attrs.astuple, value.errors)]} if value.errors else {})
 
 

@@ -64,7 +64,9 @@ def record_body(result: Result) -> dict[str, Any]:
             if link.id in ledger.stated
         },
         "sensitivities": _sensitivities(result, stages),
-        "inputs": {own: encoder.source(source) for own, source in encoder.sources.items()},
+        "inputs": {
+            source_id: encoder.source(source) for source_id, source in encoder.sources.items()
+        },
         "rows": {group: attrs.asdict(ledger.usages[group]) for group in rows},
         "correlations": [
             [*pair, r] for pair, r in ledger.correlations.items() if pair[0] in encoder.sources
@@ -79,7 +81,9 @@ def _sensitivities(result: Result, stages: dict[str, Any]) -> dict[str, Any]:
     for link in reversed(result.chain):
         work_out = fresh.get(link.id)
         if found := work_out() if work_out else result.ledger.sensitivities.get(link.id):
-            slopes = {output: own for output, own in found["slopes"].items() if output in needed}
+            slopes = {
+                output: by_input for output, by_input in found["slopes"].items() if output in needed
+            }
             needed.update(*slopes.values())
             kept[link.id] = found | {"slopes": slopes}
     return kept
@@ -89,9 +93,9 @@ def sealed(record: dict[str, Any], identities: Identities) -> bytes:
     """The body of a record, with the origins of its identities and with its checksum."""
     origins = identities.origins
     record["origins"] = {
-        own: _origin(origins[own])
-        for own in dict.fromkeys(IDENTITY.findall(json.dumps(record)))
-        if own in origins and origins[own] != Origin(own)
+        identity: _origin(origins[identity])
+        for identity in dict.fromkeys(IDENTITY.findall(json.dumps(record)))
+        if identity in origins and origins[identity] != Origin(identity)
     }
     record["sha256"] = checksum(record)
     content = (json.dumps(record, indent=1, allow_nan=False) + "\n").encode()
@@ -146,7 +150,9 @@ def _stage(stage: StageResult, handover: Handover, encoder: Encoder) -> dict[str
         ],
         "terms": encoder.quantities(handover.terms),
         "instrument": encoder.device(handover.device()) if handover.device else None,
-        "improved": {name: encoder.device(own()) for name, own in handover.improved.items()},
+        "improved": {
+            name: encoder.device(make_device()) for name, make_device in handover.improved.items()
+        },
         "verdicts": [attrs.asdict(verdict) for verdict in stage.verdicts],
         "judged": {path: output(path, estimate) for path, estimate in _judged_cells(stage)},
     }

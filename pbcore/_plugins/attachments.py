@@ -37,7 +37,7 @@ class RecordReader:
 def unwrapped(file: File, readers: Iterable[RecordReader]) -> File:
     """The file, with the content of the record that it is or that it carries."""
     ending = PurePath(file.name).suffix.casefold()
-    reader = next((own for own in readers if own.name == ending), None)
+    reader = next((candidate for candidate in readers if candidate.name == ending), None)
     start = file.content[:100].lstrip(b"\xef\xbb\xbf \t\r\n")
     if start.startswith(b"{"):  # A record may be saved under any name.
         return file

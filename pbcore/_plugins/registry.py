@@ -53,7 +53,9 @@ class BaseRegistry:
         self.known_faults: list[str] = []
         """The `faults` of the plugins that have been loaded so far."""
         core = [self._contributions(module, "pbcore") for module in self.built_in]
-        merged = {kind: [item for own in core for item in own[kind]] for kind in KINDS}
+        merged = {
+            kind: [item for contributions in core for item in contributions[kind]] for kind in KINDS
+        }
         self._add(Plugin("pbcore", __version__, merged))
         self._installed = installed_plugins() if installed else []
         self._waiting = list(self._installed)
@@ -96,7 +98,7 @@ class BaseRegistry:
         """Add models, tasks, fluids, formats, examples or plugin modules that are not installed."""
         for item in items:
             self._load()
-            if not any(item is own for own in self._added):
+            if not any(item is earlier for earlier in self._added):
                 self._added.append(item)
             is_model = isinstance(item, type) and {Instrument, InfluenceModel} & {*item.__mro__}
             item = item() if is_model else item
@@ -143,10 +145,12 @@ class BaseRegistry:
         return self._find("tasks", name)  # type: ignore[no-any-return]
 
     def fluid(self, name: str, phase: str = "") -> Fluid:
-        own = name.casefold()
-        if own not in self._claims["fluids"]:
-            own = next((f.name for f in self.all("fluids") if f.answers_to(name)), own)
-        fluid: Fluid = self._find("fluids", own)
+        listed_name = name.casefold()
+        if listed_name not in self._claims["fluids"]:
+            listed_name = next(
+                (f.name for f in self.all("fluids") if f.answers_to(name)), listed_name
+            )
+        fluid: Fluid = self._find("fluids", listed_name)
         if phase and fluid.phase != phase:
             fitting = [other.name for other in self.all("fluids") if other.phase == phase]
             raise UnfitError(
@@ -198,7 +202,9 @@ class BaseRegistry:
             answers = {kind: getattr(self._manager.hook, f"pbcore_{kind}")() for kind in KINDS}
         finally:
             self._manager.unregister(module)
-        found = {kind: [item for items in own for item in items] for kind, own in answers.items()}
+        found = {
+            kind: [item for items in lists for item in items] for kind, lists in answers.items()
+        }
         if not any(found.values()):
             raise TypeError(
                 "it contributes nothing; subclass Instrument or Task, and mark each hook with "

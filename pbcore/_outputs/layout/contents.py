@@ -42,7 +42,7 @@ _CORRELATED_RESULTS = 6
 
 def screen_blocks(result: Result, full: bool = False) -> list[Block]:
     """Of a stage that another one builds on, only the results are shown, unless `full`."""
-    used = {own for link in result.chain for own in link.uses}
+    used = {stage_id for link in result.chain for stage_id in link.uses}
     feeding = {link.name for link in result.chain if link.id in used}
     blocks: list[Block] = [Heading(result.title, 1)] if result.title else []
     for name, stage in result.stages.items():

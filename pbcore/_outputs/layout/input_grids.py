@@ -20,7 +20,7 @@ def input_blocks(
 ) -> Iterator[Grid]:
     """Readings that stayed the same are listed once."""
     yield from standards_blocks(stage, in_words)
-    for instrument in (own for whole in stage.instruments for own in whole.with_parts):
+    for instrument in (part for whole in stage.instruments for part in whole.with_parts):
         if instrument.inputs:
             yield instrument_grid(instrument, stage if in_words else None)
     row, columns = stage.readings.columns[:1], stage.readings.columns[1:]

@@ -34,16 +34,16 @@ def input_name(stage: StageResult, key: str) -> str:
     section, _, rest = key.partition(".")
     if section not in ("instruments", "weights", "stages"):
         return _in_words(rest or key)
-    is_own = is_within(rest, stage.name) and section == "stages"
-    name = stage.name if is_own else rest.partition(".")[0]
+    is_of_stage = is_within(rest, stage.name) and section == "stages"
+    name = stage.name if is_of_stage else rest.partition(".")[0]
     table, owner, rest = f"{section}.{name}", f'"{name}"', rest[len(name) + 1 :]
     if not rest:
         return f"All of the stage {owner}" if section == "stages" else f"Instrument {owner}"
     if section == "weights":
         return f"{_of_weights(rest)} ({owner})"
-    if is_own:
-        sides = {own.role: own for whole in stage.instruments for own in whole.with_parts}
-        role = next((own for own in sides if own and rest.startswith(f"{own}.")), None)
+    if is_of_stage:
+        sides = {part.role: part for whole in stage.instruments for part in whole.with_parts}
+        role = next((prefix for prefix in sides if prefix and rest.startswith(f"{prefix}.")), None)
         if role is None:
             return input_title(stage, table, rest)
         table, owner, rest = f"{table}.{role}", f'"{sides[role].name}"', rest[len(role) + 1 :]

@@ -39,7 +39,10 @@ class Operator:
     def __init__(self, page):
         self.page, self.server, self.faults = page, None, []
         page.on("pageerror", self.faults.append)
-        page.on("request", lambda own: "//127.0.0.1:" in own.url or self.faults.append(own.url))
+        page.on(
+            "request",
+            lambda request: "//127.0.0.1:" in request.url or self.faults.append(request.url),
+        )
 
     def start(self, path):
         self.kill()
@@ -95,10 +98,10 @@ def browser():
 def operator(browser):
     expect.set_options(timeout=10_000)
     with browser.new_context() as context:
-        own = Operator(context.new_page())
-        yield own
-        own.kill()
-    assert own.faults == []
+        at_the_bench = Operator(context.new_page())
+        yield at_the_bench
+        at_the_bench.kill()
+    assert at_the_bench.faults == []
 
 
 def test_a_gauge(operator, tmp_path):

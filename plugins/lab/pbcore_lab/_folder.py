@@ -57,7 +57,9 @@ def _check_free(folder: Path, contents: Mapping[str, bytes]) -> None:
     taken = [folder / name for name in contents if os.path.lexists(folder / name)]
     message = "exists already, so nothing was written; name a new folder, as in pbcore init my-lab"
     if taken:
-        raise InputError(*(own for path in taken for own in refusal(str(path), message).problems))
+        raise InputError(
+            *(problem for path in taken for problem in refusal(str(path), message).problems)
+        )
 
 
 def _write(folder: Path, contents: Mapping[str, bytes]) -> None:

@@ -158,11 +158,13 @@ class Bench:
             self._set_keys(state.form, attrs.evolve(event, was={k: old[k] for k in keys}), keys)
 
     def _set_particulars(self, state: State, event: Event) -> None:
-        own = {p.key: p.text for p in state.form.particulars if p.file in (None, self.job)}
-        typed = {key: text.strip() for key, text in event.typed.items() if key in own}
-        changed = {key: text or None for key, text in typed.items() if text != own[key].strip()}
+        editable = {p.key: p.text for p in state.form.particulars if p.file in (None, self.job)}
+        typed = {key: text.strip() for key, text in event.typed.items() if key in editable}
+        changed = {
+            key: text or None for key, text in typed.items() if text != editable[key].strip()
+        }
         if changed:
-            event = attrs.evolve(event, was={key: own[key] for key in changed})
+            event = attrs.evolve(event, was={key: editable[key] for key in changed})
             self.journal.commit(event, JobText(self.job).changed(("certificate",), changed))
 
     def _commit(self, state: State, event: Event, edit: edits.Edit) -> None:

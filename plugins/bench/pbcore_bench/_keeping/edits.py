@@ -145,7 +145,9 @@ class Editor:
     def _check_columns(self, new: Form, typed: Mapping[str, str]) -> None:
         """The first row settles the columns, so it must have each one that the model asks for."""
         unused = {field.key for field in self.form.spare_fields} - typed.keys()
-        if lacking := {own.key: own.message for own in new.problems if own.key in unused}:
+        if lacking := {
+            problem.key: problem.message for problem in new.problems if problem.key in unused
+        }:
             raise RefusedError(at_fields=lacking)
 
     def _check(self, new: Form, expected: Sequence[FormRow], index: int) -> None:
@@ -154,11 +156,11 @@ class Editor:
             raise UnlikeError("Not saved: the table's layout would not let this row be read.")
         number, known = new.rows[index].number, {problem.text for problem in self.form.problems}
         columns = {field.key for field in new.fields}
-        own = [p for p in new.problems if p.text not in known]
-        own = [p for p in own if number in p.rows or (p.key in columns and not p.rows)]
-        if own:
-            at_fields = {problem.key: problem.message for problem in own if problem.key}
-            others = " ".join(f"Not saved: {p.message}." for p in own if not p.key)
+        caused = [p for p in new.problems if p.text not in known]
+        caused = [p for p in caused if number in p.rows or (p.key in columns and not p.rows)]
+        if caused:
+            at_fields = {problem.key: problem.message for problem in caused if problem.key}
+            others = " ".join(f"Not saved: {p.message}." for p in caused if not p.key)
             raise RefusedError(others, at_fields)
         for row, wanted in zip(new.rows, expected, strict=True):
             keys = [f.key for f in new.fields if f.kind != "text" and f.key in wanted.values]

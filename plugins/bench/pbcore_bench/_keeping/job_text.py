@@ -27,11 +27,11 @@ class JobText:
         expected = copy.deepcopy(document.unwrap())
         for key, value in keys.items():
             for tree, item in ((expected, value), (document, _inline(value))):
-                own = _within(tree, table)
-                if value is None or isinstance(own.get(key), Mapping):
-                    own.pop(key, None)
+                entries = _within(tree, table)
+                if value is None or isinstance(entries.get(key), Mapping):
+                    entries.pop(key, None)
                 if value is not None:
-                    own[key] = item
+                    entries[key] = item
         text = tomlkit.dumps(document)
         if self._parsed(text).unwrap() != expected:
             raise self._refusal()

@@ -28,7 +28,7 @@ class LeftOut:
     def keys_without(self, number: int) -> dict[str, Any]:
         if self.form.can_exclude:
             return {"exclude": sorted(excluded(self.form) - {number}) or None}
-        return self._ignoring([own for own in self._ignored if own != number])
+        return self._ignoring([row for row in self._ignored if row != number])
 
     def unread_rows(self, events: Sequence[Event]) -> list[FormRow]:
         """Those that the page had the table's reader ignore. Only the journal has their cells."""

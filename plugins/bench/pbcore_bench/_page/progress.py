@@ -38,7 +38,9 @@ def progress(form: Form, events: Sequence[Event]) -> PlanProgress:
     for row in form.rows:
         if row.number in taken_at:
             free = [
-                i for i, own in enumerate(names) if own == taken_at[row.number] and i not in done
+                i
+                for i, planned in enumerate(names)
+                if planned == taken_at[row.number] and i not in done
             ]
         else:
             free = [i for i in range(len(names)) if i not in places.values()]

@@ -67,7 +67,9 @@ def page(bench: Bench, state: State) -> dict[str, Any]:
         "progress": so_far,
         "point_names": point_names(form),
         "outcome": _outcome(form, target),
-        "typing_order": sorted(form.fields, key=lambda own: own.key in ("direction", "remarks")),
+        "typing_order": sorted(
+            form.fields, key=lambda field: field.key in ("direction", "remarks")
+        ),
         "rows": bench.rows(form),
         "stated": bench.stated(form),
         "days_entered": sorted({event.time[:10] for event in events if event.action == "add"}),
@@ -91,17 +93,19 @@ def _outcome(form: Form, target: float | None) -> Outcome | None:
         return None
     stage = form.result[form.stage]
     paragraphs = [b for b in presentation.result_blocks(stage) if isinstance(b, Paragraph)]
-    strong = [line for own in paragraphs if own.strong for line in own.text.split("\n")]
+    strong = [
+        line for paragraph in paragraphs if paragraph.strong for line in paragraph.text.split("\n")
+    ]
     others = [presentation.table_grid(table, stage.unit) for table in stage.tables.values()]
     budget = presentation.budget_blocks(stage, form.result.fold, every=False)
     passes = stage.figures.get("passes")
     return Outcome(
         headlines=strong,
         passes=None if passes is None else bool(passes),
-        notes=[own.text for own in paragraphs if not own.strong],
+        notes=[paragraph.text for paragraph in paragraphs if not paragraph.strong],
         grid=presentation.table_grid(stage.points, stage.unit),
         latest=_latest(form, stage, target),
-        charts=[own for plot in stage.plots if (own := chart(plot, stage.unit))],
+        charts=[drawn for plot in stage.plots if (drawn := chart(plot, stage.unit))],
         details=[*others, *budget],
     )
 
@@ -122,8 +126,12 @@ def _latest(form: Form, stage: StageResult, target: float | None) -> int | None:
 
 def cells_to_fill(suggestions: Sequence[Suggestion]) -> dict[str, Any]:
     """A forecast of the trim is no measurement: it is only hinted, and the real one is typed."""
-    adjusted = [own.key.removesuffix("load") + "trim" for own in suggestions if own.balances]
-    cells = {key: cell for own in suggestions for key, cell in own.cells.items()}
+    adjusted = [
+        suggestion.key.removesuffix("load") + "trim"
+        for suggestion in suggestions
+        if suggestion.balances
+    ]
+    cells = {key: cell for suggestion in suggestions for key, cell in suggestion.cells.items()}
     return {
         "filled": {key: cell for key, cell in cells.items() if key not in adjusted},
         "hinted": {key: cell for key, cell in cells.items() if key in adjusted},

@@ -121,7 +121,7 @@ function goTo(wanted) {
 async function suggest() {
   const form = one("#add");
   const target = one("#aim-target").value.trim();
-  const own = ++latestSuggestion;
+  const asked = ++latestSuggestion;
   if (!form) return;
   for (const control of controls(form).filter((each) => "suggested" in each.dataset && !isTyped(each))) {
     control.value = "";
@@ -136,7 +136,7 @@ async function suggest() {
   one("#loads").ariaBusy = "true";
   const numbers = controls(form).filter((each) => each.value.trim() && each.closest(".number"));
   const answer = await ask("suggest", { target, typed: valuesOf(numbers) });
-  if (own !== latestSuggestion) return;
+  if (asked !== latestSuggestion) return;
   one("#loads").ariaBusy = "false";
   if (!answer.ok) return complain(one(answer.fields?.target ? "#aim" : "#add"), answer);
   one("#loads").innerHTML = answer.html;
