@@ -152,20 +152,11 @@ class Estimate(Displayed):
 
     def to(self, unit: str) -> "Estimate":
         """The same estimate in another unit, such as "psi"."""
-        old, new = parse_unit(self.unit), parse_unit(unit)
-        if old.dimension != new.dimension:
-            raise ValueError(f'this is {kind_of(old.dimension)}, and "{unit}" is no unit for that')
-        if new.sense:
-            raise ValueError(
-                f'an estimate is neither gauge nor absolute; leave that out of "{unit}"'
-            )
-        if new.offset and abs(self.value * old.factor + old.offset) < _LEAST_TEMPERATURE:
-            raise ValueError(f'this looks like a difference, and "{unit}" would shift it; use "K"')
-        scale = old.factor / new.factor
+        value, scale = converted(self.value, self.unit, unit)
         return attrs.evolve(
             self,
-            value=self.value * scale + (old.offset - new.offset) / new.factor,
-            unit=new.text,
+            value=value,
+            unit=parse_unit(unit).text,
             u=self.u * scale,
             cmc=self.cmc * scale,
             dependence={source: slope * scale for source, slope in self.dependence.items()},
@@ -249,6 +240,19 @@ class Estimate(Displayed):
         if isinstance(other, numbers.Real) or uncertain.is_uncertain(other):
             return Estimate.of_number(other, "1", "number", self.settings)
         return other.in_si() if isinstance(other, Estimate) else None
+
+
+def converted(values: Any, old_unit: str, unit: str) -> tuple[Any, float]:
+    """A value or an array in another unit, and the factor for its uncertainty."""
+    old, new = parse_unit(old_unit), parse_unit(unit)
+    if old.dimension != new.dimension:
+        raise ValueError(f'this is {kind_of(old.dimension)}, and "{unit}" is no unit for that')
+    if new.sense:
+        raise ValueError(f'an estimate is neither gauge nor absolute; leave that out of "{unit}"')
+    if new.offset and np.any(abs(values * old.factor + old.offset) < _LEAST_TEMPERATURE):
+        raise ValueError(f'this looks like a difference, and "{unit}" would shift it; use "K"')
+    scale = old.factor / new.factor
+    return values * scale + (old.offset - new.offset) / new.factor, scale
 
 
 def _function(value: float, dimension: Dimension, *arguments: tuple[Estimate, float]) -> Estimate:

@@ -1,5 +1,6 @@
 """A column of results."""
 
+import functools
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, overload
@@ -8,7 +9,7 @@ import attrs
 import numpy as np
 
 from pbcore._kernel.budgets.budget import Budget
-from pbcore._kernel.budgets.estimate import Estimate
+from pbcore._kernel.budgets.estimate import Estimate, converted
 from pbcore._kernel.budgets.foreign_budget import as_estimate
 
 
@@ -28,12 +29,14 @@ class Estimates(Sequence[Estimate]):
     _item: Callable[[int], Estimate]
     cmc: np.ndarray | float = 0.0
     floor: Sequence[str] | str = "CMC"
+    _has_one_unit: bool = True
 
     @classmethod
     def of(cls, items: Sequence[Budget]) -> "Estimates":
         estimates = list(map(as_estimate, items))
         value, u, dof, k, cmc = np.array([(e.value, e.u, e.dof, e.k, e.cmc) for e in estimates]).T
-        return cls(value, u, dof, k, estimates.__getitem__, cmc, [e.floor for e in estimates])
+        floor, has_one_unit = [e.floor for e in estimates], len({e.unit for e in estimates}) == 1
+        return cls(value, u, dof, k, estimates.__getitem__, cmc, floor, has_one_unit)
 
     @property
     def U(self) -> np.ndarray:
@@ -87,7 +90,14 @@ class Estimates(Sequence[Estimate]):
         return np.array([estimate.ufloat for estimate in self], dtype=object)
 
     def to(self, unit: str) -> "Estimates":
-        return Estimates.of([estimate.to(unit) for estimate in self])
+        if not self._has_one_unit:
+            return Estimates.of([estimate.to(unit) for estimate in self])
+        value, scale = converted(self.value, self[0].unit, unit)
+        item = functools.partial(self._item_in, unit)
+        return attrs.evolve(self, value=value, u=self.u * scale, item=item, cmc=self.cmc * scale)
+
+    def _item_in(self, unit: str, index: int) -> Estimate:
+        return self._item(index).to(unit)
 
     def _with(self, other: Any, operation: Callable[[Any, Any], Estimate]) -> "Estimates":
         others = other if isinstance(other, Sequence | np.ndarray) else [other] * len(self)
