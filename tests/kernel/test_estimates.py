@@ -1,7 +1,9 @@
 """Arithmetic on results, against `uncertainties` and against arithmetic by hand."""
 
+import gc
 import math
 import pickle
+import weakref
 
 import numpy as np
 import pytest
@@ -10,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from uncertainties import ufloat
 
-from pbcore import propagate, quantity
+from pbcore import Estimates, propagate, quantity
 
 
 @pytest.fixture(scope="module")
@@ -130,3 +132,49 @@ def test_a_unit_that_would_mislead_is_refused(pair):
         (warm - cold).to("degC")
     with pytest.raises(ValueError, match="neither gauge nor absolute"):
         pair[0].to("psia")
+
+
+def rod(metres=2):
+    return quantity(metres, u=0.1, unit="m", name="length").estimate
+
+
+def test_an_uncertain_number_stays_correlated_while_others_come_and_go():
+    first = 2 * rod().ufloat
+    for metres in range(3, 40):
+        assert rod(metres).ufloat.std_dev == approx(0.1)
+        gc.collect(0)
+    gc.collect()
+    assert (first - rod().ufloat).std_dev == approx(0.1)
+    assert quantity(first, unit="m").estimate.correlation(rod()) == approx(1)
+
+
+def test_nothing_is_kept_of_a_result_once_its_uncertain_number_is_gone():
+    estimate = rod(123)
+    number, ledger = estimate.ufloat, weakref.ref(estimate.ledger)
+    del estimate
+    gc.collect()
+    assert ledger() is not None
+    del number
+    gc.collect()
+    assert ledger() is None
+
+
+def test_a_pickled_uncertain_number_is_still_the_same_one():
+    copy = pickle.loads(pickle.dumps(rod().ufloat))
+    assert (quantity(copy, unit="m").estimate - rod()).u == approx(0, abs=1e-12)
+
+
+def test_a_column_in_another_unit():
+    items = [quantity(kelvins, u=0.1, unit="K").estimate for kelvins in (293.15, 303.15)]
+    celsius = Estimates.of(items).to("degC")
+    assert [*celsius.value, celsius[1].value] == approx([20, 30, 30])
+    assert [*celsius.to("mK").U, celsius.to("mK")[0].U] == approx([200] * 3)
+    with pytest.raises(ValueError, match="looks like a difference"):
+        Estimates.of([items[0], items[1] - items[0]]).to("degC")
+
+
+def test_each_item_of_a_column_converts_from_its_own_unit(pair):
+    low, high = pair
+    assert Estimates.of([low, high.to("bar")]).to("kPa").value == approx([1, 2])
+    with pytest.raises(ValueError, match="no unit for that"):
+        Estimates.of([low, rod()]).to("kPa")

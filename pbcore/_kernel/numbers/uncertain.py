@@ -1,20 +1,37 @@
 """The only module that touches `uncertainties`, whose next major version changes its API."""
 
+import heapq
+import itertools
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from uncertainties import UFloat, Variable
 
 _NOTHING = Variable(0.0, 0.0)
+_TURNS = itertools.count()
 
 
 def is_uncertain(number: Any) -> bool:
     return isinstance(number, UFloat)
 
 
-def unit_error(source: str) -> Any:
-    """A variable of value 0 and standard uncertainty 1, tagged with its source's identity."""
-    return Variable(0.0, 1.0, tag=source)
+class _Meant(Variable):  # type: ignore[misc]
+    """A variable that pbcore gave to a script. What it stands for lives as long as it does."""
+
+    __slots__ = ("meaning",)
+    __hash__ = object.__hash__
+
+
+def unit_error(tag: str, meaning: object) -> Any:
+    """A variable of value 0 and standard uncertainty 1. `meaning_of` gives its meaning back."""
+    variable = _Meant(0.0, 1.0, tag=tag)
+    variable.meaning = meaning
+    return variable
+
+
+def meaning_of(variable: Any) -> Any:
+    return variable.meaning if type(variable) is _Meant else None
 
 
 class _ErrorOfInput(Variable):  # type: ignore[misc]
@@ -22,6 +39,13 @@ class _ErrorOfInput(Variable):  # type: ignore[misc]
 
     __slots__ = ()
     __hash__ = object.__hash__  # By identity, as its base's is, but without a call into Python.
+
+
+class _Step(Variable):  # type: ignore[misc]
+    """It stands for a number inside a model. Those of later `turn` may depend on it."""
+
+    __slots__ = ("slopes", "turn")
+    __hash__ = object.__hash__
 
 
 class _Label(Variable):  # type: ignore[misc]
@@ -43,7 +67,7 @@ def labels_of(number: Any) -> list[Any]:
 
 
 def input_error(source: str) -> Any:
-    """A `unit_error` for a model to run on."""
+    """A variable of value 0 and u = 1 for a model to run on, tagged with its source's identity."""
     return _ErrorOfInput(0.0, 1.0, tag=source)
 
 
@@ -74,12 +98,39 @@ def slopes_of(number: Any) -> dict[str, float]:
         if type(variable) is _ErrorOfInput:
             if slope:
                 slopes[variable.tag] = float(slope)
+        elif type(variable) is _Step:
+            return slopes_of(_without_steps(number))
         elif variable.std_dev:
             raise ValueError(
                 "the model uses an uncertain number that is none of its inputs; make it an input, "
                 "so that it has a row in the budget"
             )
     return slopes
+
+
+def as_step(number: Any) -> Any:
+    """A model's number as one variable, so that what follows does not carry all its derivatives."""
+    if not is_uncertain(number):
+        return number
+    if not all(type(variable) in (_ErrorOfInput, _Step) for variable in number.derivatives):
+        return number  # A script reads the derivatives of its own numbers itself.
+    step = _Step(number.nominal_value, math.nan)
+    step.slopes, step.turn = number.derivatives, next(_TURNS)
+    return step
+
+
+def _without_steps(number: Any) -> Any:
+    """The chain rule from the last step back to the first, which passes each step once."""
+    slopes = dict(number.derivatives)
+    waiting = sorted((-variable.turn, variable) for variable in slopes if type(variable) is _Step)
+    while waiting:
+        _, step = heapq.heappop(waiting)
+        by_step = slopes.pop(step)
+        for variable, slope in step.slopes.items():
+            if type(variable) is _Step and variable not in slopes:
+                heapq.heappush(waiting, (-variable.turn, variable))
+            slopes[variable] = slopes.get(variable, 0.0) + by_step * slope
+    return UFloat(number.nominal_value, slopes)
 
 
 def derivatives(number: Any) -> list[tuple[Any, float]]:

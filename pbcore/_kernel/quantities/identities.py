@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -102,6 +102,15 @@ class Identities:
         """Take in another job's identities, and return the new names of those that need one."""
         names = {own: self._admit(own, origins.get(own) or Origin(own)) for own in strangers}
         return {own: name for own, name in names.items() if name != own}
+
+    def only(self, kept: Container[str]) -> "Identities":
+        """The same, had it met none but these."""
+        namesakes = {
+            key: left
+            for key, names in self._namesakes.items()
+            if (left := [name for name in names if name in kept])
+        }
+        return Identities({n: origin for n, origin in self.origins.items() if n in kept}, namesakes)
 
     def _admit(self, own: str, origin: Origin) -> str:
         owner, keys = origin.owner, dict.fromkeys([own, origin.alike])

@@ -1,11 +1,13 @@
 """The variables that stand for sources in a script's own `uncertainties` numbers.
 
-They live as long as the process, so that two numbers stay correlated whenever they were made.
+A source has the same variable for as long as any number depends on it, so that all such numbers
+are correlated. Once the last of them is gone, nothing is kept.
 """
 
 import math
 import threading
-from collections.abc import Mapping
+import weakref
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import attrs
@@ -19,21 +21,32 @@ from pbcore._kernel.units.parsing import parse_unit, si_name
 from pbcore._kernel.units.vocabulary import Unit
 
 
+@attrs.define(eq=False)
+class _Errors:
+    """Numbers of mean 0 and u = 1 for a set of sources, which have these identities in them."""
+
+    identities: Collection[str] = ()
+    numbers: list[Any] = attrs.Factory(list)
+
+
 @attrs.frozen
 class _Meaning:
-    """A variable, and its dependence on the sources of a ledger."""
+    """A variable's dependence on the sources of a ledger. It keeps their `errors` alive."""
 
-    variable: Any
     dependence: Mapping[str, float]
     ledger: Ledger
+    errors: _Errors
 
 
 class _Variables:
     def __init__(self) -> None:
-        self._lock = threading.RLock()
+        self._lock = threading.Lock()
         self._identities = Identities()
-        self._errors: dict[object, list[Any]] = {}
-        self._meanings: dict[int, _Meaning] = {}
+        self._errors = weakref.WeakValueDictionary[object, _Errors]()
+        self._issued = 0
+        """How many sets of errors, living or gone, have their identities here."""
+        self._of_scripts: dict[Any, _Meaning] = {}
+        """A script's variable takes no weak reference, so one that was met stays."""
 
     def number(self, value: float, dependence: Mapping[str, float], ledger: Ledger) -> Any:
         """The `uncertainties` number that has this dependence on these sources."""
@@ -55,16 +68,16 @@ class _Variables:
         slopes = uncertain.derivatives(number)
         for position, (variable, slope) in enumerate(slopes, start=1):
             with self._lock:
-                if id(variable) not in self._meanings:
+                meaning = uncertain.meaning_of(variable) or self._of_scripts.get(variable)
+                if meaning is None:
                     is_itself = len(slopes) == 1 and slope == 1
                     own_name = name if len(slopes) == 1 else f"{name}.{position}"
-                    self._meet(variable, own_name, unit if is_itself else parse_unit("1"))
-                meaning = self._meanings[id(variable)]
+                    meaning = self._meet(variable, own_name, unit if is_itself else parse_unit("1"))
             for source, part in into.adopt(meaning.dependence, meaning.ledger).items():
                 found[source] = found.get(source, 0.0) + slope * part
         return {source: slope for source, slope in found.items() if slope}
 
-    def _meet(self, variable: Any, name: str, unit: Unit) -> None:
+    def _meet(self, variable: Any, name: str, unit: Unit) -> _Meaning:
         import secrets  # Slow to load, and only a script comes here.
 
         own, u = identity(secrets.token_hex(16)), uncertain.spread_of(variable)
@@ -73,8 +86,9 @@ class _Variables:
         in_si = value * unit.factor + unit.offset
         usage = Usage(in_si, u * unit.factor, si_name(unit.dimension), unit.text)
         ledger = Ledger({own: source}, {own: usage})
-        self._meanings[id(variable)] = _Meaning(variable, {own: u}, ledger)
-        self._errors[(own,), ()] = [(variable - value) / u]
+        errors = self._errors[(own,), ()] = _Errors([own], [(variable - value) / u])
+        self._of_scripts[variable] = _Meaning({own: u}, ledger, errors)
+        return self._of_scripts[variable]
 
     def _unit_errors(self, members: list[str], ledger: Ledger) -> list[Any]:
         """Numbers of mean 0 and u = 1 for these sources, with their stated correlations."""
@@ -82,24 +96,39 @@ class _Variables:
         names = self._identities.adopt(strangers, ledger.identities.origins)
         correlations = ledger.correlation_matrix(members) if len(members) > 1 else []
         key = tuple(renamed(own, names) for own in members), tuple(map(tuple, correlations))
-        if key not in self._errors:
-            self._errors[key] = self._issue(members, correlations or [[1.0]], ledger)
-        return self._errors[key]
+        errors = self._errors.get(key)
+        if errors is None:
+            errors = self._errors[key] = _Errors([names.get(own, own) for own in strangers])
+            _issue(errors, members, correlations or [[1.0]], ledger)
+            self._issued += 1
+            weakref.finalize(errors, self._forget_identities).atexit = False
+        return errors.numbers
 
-    def _issue(self, members: list[str], correlations: Any, ledger: Ledger) -> list[Any]:
-        """Correlated sources are mixtures of independent variables, and the other way round."""
-        tag = " and ".join(ledger.sources[own].input for own in members)
-        variances, directions = np.linalg.eigh(correlations)
-        parts: list[list[tuple[float, Any]]] = [[] for _ in members]
-        for variance, direction in zip(variances.tolist(), directions.T.tolist(), strict=True):
-            if variance < 1e-12:
-                continue
-            variable, width = uncertain.unit_error(tag), math.sqrt(variance)
-            meaning = {own: part / width for own, part in zip(members, direction, strict=True)}
-            self._meanings[id(variable)] = _Meaning(variable, meaning, ledger)
-            for mixture, part in zip(parts, direction, strict=True):
-                mixture.append((part * width, variable))
-        return [uncertain.linear(0.0, mixture) for mixture in parts]
+    def _forget_identities(self) -> None:
+        """Once half of them are of no use. The collector may call this amid any other method."""
+        if self._issued > 2 * len(self._errors) and self._lock.acquire(blocking=False):
+            try:
+                living = list(self._errors.values())
+                kept = {name for errors in living for name in errors.identities}
+                self._identities, self._issued = self._identities.only(kept), len(living)
+            finally:
+                self._lock.release()
+
+
+def _issue(errors: _Errors, members: list[str], correlations: Any, ledger: Ledger) -> None:
+    """Correlated sources are mixtures of independent variables, and the other way round."""
+    tag = " and ".join(ledger.sources[own].input for own in members)
+    variances, directions = np.linalg.eigh(correlations)
+    parts: list[list[tuple[float, Any]]] = [[] for _ in members]
+    for variance, direction in zip(variances.tolist(), directions.T.tolist(), strict=True):
+        if variance < 1e-12:
+            continue
+        width = math.sqrt(variance)
+        dependence = {own: part / width for own, part in zip(members, direction, strict=True)}
+        variable = uncertain.unit_error(tag, _Meaning(dependence, ledger, errors))
+        for mixture, part in zip(parts, direction, strict=True):
+            mixture.append((part * width, variable))
+    errors.numbers = [uncertain.linear(0.0, mixture) for mixture in parts]
 
 
 VARIABLES = _Variables()
