@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -8,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from uncertainties import ufloat
 
-from pbcore import maths, physics
+from pbcore import maths, physics, propagate, quantity
 from pbcore._kernel.numbers.gradient import Gradient
 
 FUNCTIONS = [
@@ -81,3 +82,17 @@ def test_the_piston_equation_is_solved_at_the_pressure_itself(pressure, distorti
 )
 def test_tilt_never_vanishes(tilt, expected):
     assert physics.tilt_factor(ufloat(tilt, 1e-3)).s == approx(expected, rel=1e-5)
+
+
+@seeded(20)
+@given(st.lists(st.floats(0.5, 9), min_size=1, max_size=6))
+def test_running_totals_pass_on_every_derivative(values):
+    def model(totals):
+        return sum(part**2 / totals[-1] for part in totals)
+
+    numbers = [ufloat(value, value / 50) for value in values]
+    inputs = {f"x{n}": quantity(value, u=value / 50) for n, value in enumerate(values)}
+    ours = propagate(lambda **named: model(maths.running_totals(named.values())), inputs)
+    theirs = model(list(itertools.accumulate(numbers)))
+    assert (ours.value, ours.u) == approx((theirs.n, theirs.s))
+    assert model(maths.running_totals(numbers)).s == approx(theirs.s)

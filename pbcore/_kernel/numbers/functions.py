@@ -1,5 +1,6 @@
 """The functions that `pbcore.maths` offers: each takes every kind of number."""
 
+import itertools
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
@@ -69,6 +70,15 @@ def total(numbers: Iterable[Number]) -> Number:
     """The sum. Use it for a sum that is used again and again, as in a fit: it stays cheap."""
     terms = iter(numbers)
     return uncertain.settle(sum(terms, next(terms, 0.0)))
+
+
+def running_totals(numbers: Iterable[Number]) -> list[Number]:
+    """The first number, the sum of the first two, and so on. However many, each is cheap to use.
+
+    >>> running_totals([1, 2, 3])
+    [1, 3, 6]
+    """
+    return list(itertools.accumulate(numbers, lambda so_far, new: uncertain.as_step(so_far + new)))
 
 
 def polynomial(coefficients: Sequence[Number], x: Number) -> Number:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from pbcore.maths import Number, sqrt, total
+from pbcore.maths import Number, running_totals, sqrt, total
 
 _WIDENING = 1.1
 """Between two stations the gap changes by this factor at most, which keeps Gauss's rule exact
@@ -41,7 +41,7 @@ class Flow:
 
     def pressures(self, stations: Sequence[Station]) -> list[Number]:
         resistances = [_resistance(*pair) for pair in itertools.pairwise(stations)]
-        downstream = list(itertools.accumulate(reversed(resistances), lambda *two: total(two)))
+        downstream = running_totals(reversed(resistances))
         whole = downstream.pop()
         inside = [self._pressure(part / whole) for part in reversed(downstream)]
         return [self.inlet, *inside, self.outlet]
@@ -63,7 +63,7 @@ class Flow:
     def _mean_area(self, start: Station, end: Station, high: Number, low: Number) -> Number:
         """The mean of π r R between two stations, over the fall in pressure there.
 
-        A gas's pressure rests on every radius, so `total` settles each number before its reuse.
+        Each number here is used several times, so `total` settles it first.
         """
         products, ratio = [], total([low / high]) if self.is_gas else 1.0
         for fall, weight in _GAUSS:
