@@ -3,7 +3,7 @@
 import datetime
 import itertools
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -96,13 +96,17 @@ class Ledger:
         return covariance
 
     def covariances(self, dependences: Sequence[Dependence]) -> np.ndarray:
-        """The matrix of each with each."""
-        sources = dict.fromkeys(itertools.chain.from_iterable(dependences))
-        column = {source: index for index, source in enumerate(sources)}
-        slopes = np.zeros((len(dependences), len(column)))
-        for row, dependence in zip(slopes, dependences, strict=True):
-            row[[column[source] for source in dependence]] = list(dependence.values())
+        """The matrix of each with each. A source that only one has is on the diagonal alone."""
+        users, tied = Counter(itertools.chain(*dependences)), {*itertools.chain(*self.correlations)}
+        shared = (source for source, count in users.items() if count > 1 or source in tied)
+        column = {source: index for index, source in enumerate(shared)}
+        slopes, alone = np.zeros((len(dependences), len(column))), np.zeros(len(dependences))
+        for row, dependence in enumerate(dependences):
+            in_common = [source for source in dependence if source in column]
+            slopes[row, [column[s] for s in in_common]] = [dependence[s] for s in in_common]
+            alone[row] = sum(slope**2 for s, slope in dependence.items() if s not in column)
         matrix: np.ndarray = slopes @ slopes.T
+        matrix[np.diag_indices_from(matrix)] += alone
         for one, other, r in self._correlated_pairs(column, column):
             matrix += r * np.outer(slopes[:, column[one]], slopes[:, column[other]])
         return matrix
@@ -143,6 +147,8 @@ class Ledger:
 
     def dof_denominator(self, dependence: Dependence) -> Number:
         """Σ uᵢ⁴/νᵢ of Welch and Satterthwaite, with each dependent set of sources as one term."""
+        if all(self.sources[source].dof == math.inf for source in dependence):
+            return 0.0
         leaders = {source: members[0] for members in self.correlated_sets() for source in members}
         clusters: dict[str, dict[str, Number]] = defaultdict(dict)
         least_dof: dict[str, float] = {}

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 from simulation import lab_network, new_job
-from uncertainties import ufloat
+from uncertainties import covariance_matrix, ufloat
 
 import pbcore
 
@@ -226,3 +226,25 @@ def test_the_plot_names_the_labs_and_one_route_left_gets_fitting_advice():
     result = labs((10, 1), (13, 2), exclude=["B"]).run()
     assert list(result["net"].plots[0].x.ticks) == [(1, "1 A"), (2, "2 B")]
     assert "add another" in result.warnings[0]
+
+
+@seeded(15)
+@given(st.lists(st.tuples(st.sampled_from("xyz"), st.sampled_from([0, 0, 1, 2])), min_size=1))
+def test_groups_that_are_solved_apart_give_the_least_squares_of_the_whole(results):
+    """Each result has an error of its own, and may have one of two shared ones."""
+    shared = [0.0, ufloat(0, 0.7), ufloat(0, 2)]
+    numbers = [ufloat(n % 3, 1 + n / 4) + shared[which] for n, (_, which) in enumerate(results)]
+    points = [
+        {"quantity": name, "value": pbcore.quantity(number, unit="Pa")}
+        for (name, _), number in zip(results, numbers, strict=True)
+    ]
+    net = job().stage("net", task="adjust", points=points).run()["net"]
+    design = np.array([[float(name == own) for own in net.results] for name, _ in results])
+    weights, values = np.linalg.inv(covariance_matrix(numbers)), [number.n for number in numbers]
+    covariance = np.linalg.inv(design.T @ weights @ design)
+    best = covariance @ design.T @ weights @ values
+    residuals = values - design @ best
+    assert [own.value for own in net.results.values()] == approx(best, abs=1e-9)
+    assert [own.u**2 for own in net.results.values()] == approx(np.diag(covariance))
+    assert net.figures["chi_squared"] == approx(residuals @ weights @ residuals, abs=1e-9)
+    assert net.figures["dof"] == len(results) - len(best)

@@ -13,8 +13,9 @@ from pbcore_network._adjustment.codes import (
     NOTHING_ADJUSTED,
     OUTSIDE_ALL_RESULTS,
 )
+from pbcore_network._adjustment.groups import NOTHING
 from pbcore_network._adjustment.routes import Route, by_quantity
-from pbcore_network._adjustment.solution import NOTHING, Solution
+from pbcore_network._adjustment.solution import Solution
 
 _TITLE = "Deviations from the adjusted values"
 _CONSISTENT = 0.05
