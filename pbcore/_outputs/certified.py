@@ -157,7 +157,7 @@ def certified(result: Result) -> Certified:
     particulars = {key: text for key, text in known.items() if text} | given
     needed = [*_NEEDED, *(_NEEDED_FOR_BALANCES if test else ())]
     if given.get("form") == "customer":
-        knows_room = any(own.key == "air.temperature" for own in stage.environment)
+        knows_room = any(ambient.key == "air.temperature" for ambient in stage.environment)
         needed += [*_NEEDED_FOR_CUSTOMERS, *([] if knows_room else ["environment"])]
     if "replaces" in given or "amendment" in given:
         needed += ["replaces", "amendment"]
@@ -173,21 +173,22 @@ def _unnamed(stages: Sequence[StageResult]) -> Iterator[str]:
     An instrument that is made of others needs none. Nor do the item's own weights, or those of a
     balance that comes with the certificate of its calibration.
     """
-    standards = [own for stage in stages for own in stage.standards if own.direct]
-    used = [own for stage in stages for whole in stage.instruments for own in whole.with_parts]
-    composites = {(own.name, own.model) for own in used if own.parts}
+    standards = [standard for stage in stages for standard in stage.standards if standard.direct]
+    used = [part for stage in stages for whole in stage.instruments for part in whole.with_parts]
+    composites = {(part.name, part.model) for part in used if part.parts}
     # A zeroed pair rests on its parts' weights too, but it is for the parts to answer for them.
-    balances = {(own.name, own.model) for own in used if len(own.weights)}
+    balances = {(part.name, part.model) for part in used if len(part.weights)}
     uncertified = [
-        own
-        for own in standards
-        if (own.name, own.model) in balances and not (own.calibrated_in and own.papers.certificate)
+        standard
+        for standard in standards
+        if (standard.name, standard.model) in balances
+        and not (standard.calibrated_in and standard.papers.certificate)
     ]
-    for own in standards:
-        if own.kind == "weights":
-            needs_name = any(own.key in balance.rests_on for balance in uncertified)
+    for standard in standards:
+        if standard.kind == "weights":
+            needs_name = any(standard.key in balance.rests_on for balance in uncertified)
         else:
-            needs_name = (own.name, own.model) not in composites
-        papers = own.papers
+            needs_name = (standard.name, standard.model) not in composites
+        papers = standard.papers
         if needs_name and not (papers.description or papers.serial or papers.certificate):
-            yield own.key
+            yield standard.key
