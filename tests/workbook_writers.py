@@ -57,7 +57,7 @@ class Struck:
 
 @attrs.frozen
 class Rich:
-    """Each run is a text with its font: "", "struck" or "raised"."""
+    """Each run is a text with its font: "", "struck", "raised" or "lowered"."""
 
     runs: tuple
 
@@ -65,7 +65,7 @@ class Rich:
         return "".join(text for text, _ in self.runs)
 
 
-FONTS = ("", "struck", "raised")
+FONTS = ("", "struck", "raised", "lowered")
 ERROR = Formula("1/0", "#DIV/0!")
 EMPTY_TEXT = Formula('""', "")
 
@@ -110,6 +110,7 @@ def write_xlsx(path, pages):
     with xlsxwriter.Workbook(path, {"strings_to_formulas": False}) as book:
         book.calc_on_load = _is_from_script(pages)
         fonts = {"struck": {"font_strikeout": True}, "raised": {"font_script": 1}}
+        fonts["lowered"] = {"font_script": 2}
         for page in pages:
             sheet = book.add_worksheet(page.name)
             for area in page.merged:
@@ -153,6 +154,7 @@ class _Calculated:
 def write_xls(path, pages):
     book = xlwt.Workbook(style_compression=2)
     fonts = {"": "", "struck": "struck_out on", "raised": "escapement superscript"}
+    fonts["lowered"] = "escapement subscript"
     for page in pages:
         sheet = book.add_sheet(page.name, cell_overwrite_ok=True)
         sheet.visibility = int(page.hidden)
@@ -187,6 +189,8 @@ _ODS_STYLES = """
 <style:text-properties style:text-line-through-style="solid"/></style:style>
 <style:style style:name="raised" style:family="text">
 <style:text-properties style:text-position="super 58%"/></style:style>
+<style:style style:name="lowered" style:family="text">
+<style:text-properties style:text-position="sub 58%"/></style:style>
 """
 _ODS_SPACES = " ".join(
     f'xmlns:{prefix}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
@@ -336,7 +340,8 @@ def _xlsb_styles(styles):
         formats += _record(44, struct.pack("<H", number) + _wide(code))
         cells += _record(47, struct.pack("<3H", 0, number, is_struck) + bytes(10))
     for font in FONTS:
-        looks = struct.pack("<4H", 220, 8 * (font == "struck"), 400, font == "raised")
+        position = {"raised": 1, "lowered": 2}.get(font, 0)
+        looks = struct.pack("<4H", 220, 8 * (font == "struck"), 400, position)
         fonts += _record(43, looks + bytes(13) + _wide("Arial"))
     lists = ((615, len(styles), formats), (611, len(FONTS), fonts), (617, len(styles), cells))
     parts = (

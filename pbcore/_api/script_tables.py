@@ -13,7 +13,7 @@ from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.codes import PAIRED_BY_POSITION
 from pbcore._kernel.mistakes import UnfitError
 from pbcore._kernel.numbers.uncertain import is_uncertain
-from pbcore._tables.headers import split_unit
+from pbcore._tables.heading_units import split_unit
 
 _Column = tuple[str, list[Any]]
 

@@ -38,6 +38,12 @@ FORMAT_NOT_USED = Code(
     "wrong unit.",
     "Check the unit of the column. Then correct the format, or confirm the rows with `keep_rows`.",
 )
+UNSURE_MULTIPLIER = Code(
+    "unsure-multiplier",
+    "A heading has what may be a multiplier, such as `×10³`, so its column may be read too large "
+    "or too small.",
+    "Give the column's unit with its multiplier under `columns`, as in `[x1000 Pa]` or `[x1 Pa]`.",
+)
 OTHER_SHEET = Code(
     "other-sheet",
     "Another sheet of the workbook may be meant than the one that is read.",

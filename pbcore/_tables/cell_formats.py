@@ -8,14 +8,14 @@ from collections.abc import Collection
 import attrs
 import numpy as np
 
-from pbcore._kernel.units.parsing import parse_unit
+from pbcore._kernel.units.parsing import parse_unit, share_of
 from pbcore._tables import words
 from pbcore._tables.addresses import letters
 from pbcore._tables.cell_codes import FORMAT_NOT_USED
 from pbcore._tables.cell_kinds import Cell, InUnit, ScaledOrGrouped
 from pbcore._tables.cell_units import fits_column
 from pbcore._tables.headed import Headed
-from pbcore._tables.headers import split_unit
+from pbcore._tables.heading_units import split_unit
 
 _PREFIXES = {"k": 1000, "K": 1000, "M": 1000**2}
 
@@ -60,12 +60,14 @@ def _scale(table: Headed, column: int, cell: InUnit) -> int:
 def _use(table: Headed, column: int, shown: str, scale: int, has_units: bool) -> _Use:
     heading = table.headings[column]
     common = heading.unit or ""
-    if shown and words.is_unit(shown) and fits_column(table, column, shown):
+    if share_of(shown):
+        return _Use(shown, scale)
+    if shown and words.is_unit(shown) and not shown.isdigit() and fits_column(table, column, shown):
         if has_units:
             return _Use(shown, scale) if scale > 1 else _Use()
         return _Use() if _is_multiple(shown, scale, common) else _Use(shown, scale)
     is_unit_from_job = heading.stated_unit and not words.is_unit(split_unit(heading.text)[1] or "?")
-    if not shown and not is_unit_from_job:
+    if not shown and (scale == 1 or not is_unit_from_job):
         return _Use(scale=scale)
     repeats_unit = scale == 1 and common and re.match(rf"{re.escape(common)}(?![\w/])", shown)
     if repeats_unit or _PREFIXES.get(shown) == scale:

@@ -26,16 +26,18 @@ class InUnit(float):
     """A number whose format shows a unit or a scale: it holds 800, and shows 0.8 g.
 
     `unit` is whatever words the format adds, and the number is shown divided by `scale`.
+    `has_plus` says that it is shown with that sign, which makes a load a change.
     """
 
-    __slots__ = ("scale", "unit")
+    __slots__ = ("has_plus", "scale", "unit")
     unit: str
     scale: int
+    has_plus: bool
 
     @classmethod
-    def of(cls, number: float, unit: str, scale: int = 1) -> "InUnit":
+    def of(cls, number: float, unit: str, scale: int = 1, has_plus: bool = False) -> "InUnit":
         cell = cls(number)
-        cell.unit, cell.scale = unit, scale
+        cell.unit, cell.scale, cell.has_plus = unit, scale, has_plus
         return cell
 
 
@@ -46,7 +48,7 @@ class ScaledOrGrouped(InUnit):
 
 
 class RichText(str):
-    """A text of which a font raises a part, as in "m²". `flat` is that text with nothing raised."""
+    """A text as its style shows it, such as "m²" with a raised part. `flat` is what was typed."""
 
     __slots__ = ("flat",)
     flat: str

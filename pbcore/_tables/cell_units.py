@@ -11,7 +11,7 @@ from pbcore._kernel.units.parsing import parse_unit
 from pbcore._tables import words
 from pbcore._tables.cell_kinds import Cell, InUnit
 from pbcore._tables.headed import Headed
-from pbcore._tables.headers import bare_unit, could_measure
+from pbcore._tables.heading_units import bare_unit, could_measure
 from pbcore._tables.schema import NO_UNIT
 
 

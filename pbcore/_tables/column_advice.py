@@ -10,7 +10,8 @@ from pbcore._kernel.mistakes import listed
 from pbcore._tables import words
 from pbcore._tables.addresses import letters
 from pbcore._tables.headed import Headed
-from pbcore._tables.headers import ColumnHeading, could_measure, folded
+from pbcore._tables.headers import ColumnHeading, folded
+from pbcore._tables.heading_units import could_measure
 from pbcore._tables.schema import READING, Schema
 
 BOOKKEEPING = {

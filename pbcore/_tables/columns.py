@@ -14,7 +14,7 @@ from pbcore._tables.cell_units import units_of_cells
 from pbcore._tables.column_advice import like_series, series_example
 from pbcore._tables.grid import Cells
 from pbcore._tables.headed import Headed
-from pbcore._tables.headers import could_measure
+from pbcore._tables.heading_units import could_measure
 from pbcore._tables.schema import READING, REMARKS
 from pbcore._tables.table_codes import WHOSE_UNCERTAINTY
 

@@ -1,5 +1,6 @@
 """Loads that are written as changes to the row before, such as "+b" or "+c -a"."""
 
+import contextlib
 import re
 from collections.abc import Mapping
 
@@ -7,14 +8,15 @@ import attrs
 import numpy as np
 
 from pbcore._kernel.mistakes import ReportedError, UnfitError, listed, quoted
-from pbcore._tables.cell_kinds import Cell
-from pbcore._tables.grid import Cells
+from pbcore._tables.cell_kinds import Cell, InUnit
+from pbcore._tables.grid import CellGrid, Cells
 from pbcore._tables.headed import Headed
 from pbcore._tables.load_texts import split_load
 from pbcore._tables.table_codes import SIGNED_LOAD
 from pbcore._tables.words import is_bare_number, is_nothing, numeric_form, text_of
 
 _SIGNS = "+-−–"
+_SIGN_LAST = re.compile(r"([^-+−–]+)\+")
 _TERM = re.compile(r"(\+|(?<![^\s,])[-−–])")
 
 
@@ -47,6 +49,8 @@ def _doubt_signs(table: Headed, readings: np.ndarray) -> None:
         is_total = heading.key in totals and not heading.spread
         if not (column in table.loads or is_total):
             continue
+        if not table.grid.separator and InUnit in map(type, cells):
+            cells = Cells.of([_as_shown(cell) for cell in cells])
         signed = [i for i, cell in cells.texts(_has_signed) if readings[i] and _is_signed(cell)]
         # The first row has none before it, and a logger may put a plus before every mass.
         if signed[:1] == [readings.argmax()]:
@@ -63,11 +67,23 @@ def _doubt_signs(table: Headed, readings: np.ndarray) -> None:
 
 
 def _has_signed(block: str) -> bool:
-    return any(block.startswith(sign) or f"\0{sign}" in block for sign in _SIGNS)
+    begins = any(block.startswith(sign) or f"\0{sign}" in block for sign in _SIGNS)
+    return begins or block.endswith("+") or "+\0" in block
+
+
+def _as_shown(cell: Cell) -> Cell:
+    return f"+{text_of(cell)}" if isinstance(cell, InUnit) and cell.has_plus else cell
 
 
 def _is_signed(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.startswith(tuple(_SIGNS)) and not is_nothing(cell)
+    if not isinstance(cell, str) or is_nothing(cell):
+        return False
+    return cell.startswith(tuple(_SIGNS)) or bool(_SIGN_LAST.fullmatch(cell))
+
+
+def _load_text(grid: CellGrid, index: int, columns: list[int]) -> str:
+    parts = (grid.columns[column][index] for column in columns if column in grid.columns)
+    return " ".join(text_of(_as_shown(part)) for part in parts if not is_nothing(part))
 
 
 def _accumulated(table: Headed, readings: np.ndarray, columns: list[int]) -> list[Cell]:
@@ -75,27 +91,56 @@ def _accumulated(table: Headed, readings: np.ndarray, columns: list[int]) -> lis
     pieces = {numeric_form(name): name for name in table.schema.pieces[table.loads[columns[0]]]}
     ignored = np.isin(table.grid.rows, list(table.wanted.ignore_rows))
     cells = list(table.grid.columns[columns[0]])
-    load: list[str] = []
+    indices = (table.start + np.flatnonzero((readings | ignored)[table.start :])).tolist()
+    texts = {index: text for index in indices if (text := _load_text(table.grid, index, columns))}
+    load = _load_before(table, min(texts), columns, pieces) if texts else []
     repeatable: set[str] = set()
-    for index in (table.start + np.flatnonzero((readings | ignored)[table.start :])).tolist():
-        parts = [table.grid.columns[column][index] for column in columns]
-        if not (text := " ".join(text_of(part) for part in parts if not is_nothing(part))):
-            continue
+    for index, text in texts.items():
+        written = cells[index]
         try:
-            if load and not _is_signed(text) and _has_lost_its_sign(table, parts[0]):
+            if load and not _is_signed(text) and _has_lost_its_sign(table, written):
                 raise UnfitError(
                     f"a workbook stores +{text} as the number {text}, so this may be a change or a "
                     "whole load; format the column as text, and type the cell again"
                 )
             before, load = load, _changed(load, text, pieces, repeatable)
         except UnfitError as error:
-            if ignored[index] and not (_is_signed(text) or is_bare_number(parts[0])):
+            if ignored[index] and not (_is_signed(text) or is_bare_number(written)):
                 continue  # A label.
             table.findings.refuse(table.row_place(index, table.loads[columns[0]]), str(error))
             raise ReportedError from None
         repeatable = repeatable | ({*before} ^ {*load}) if ignored[index] else set()
-        cells[index] = (" + ".join(load) or ()) if _is_signed(text) or columns[1:] else parts[0]
+        cells[index] = (" + ".join(load) or ()) if _is_signed(text) or columns[1:] else written
     return cells
+
+
+def _load_before(
+    table: Headed, first: int, columns: list[int], pieces: Mapping[str, str]
+) -> list[str]:
+    """What the rows above the job's range leave on, if its first load can be a change to that."""
+    above, text = table.grid.above, _load_text(table.grid, first, columns)
+    if above is None or not _is_signed(text) or text in pieces:
+        return []
+    load: list[str] = []
+    for index in range(len(above.rows)):
+        earlier = _load_text(above, index, columns)
+        for start in (load, []) if earlier else ():  # A table may begin anew with "+a".
+            with contextlib.suppress(UnfitError):  # A heading or a label.
+                load = _changed(start, earlier, pieces, set())
+                break
+    try:
+        _changed(load, text, pieces, set())
+    except UnfitError:
+        return []
+    if load and table.wanted.heading:
+        sign = f"{quoted(text)} is read as a change to {' + '.join(load)}"
+        table.doubts.add(
+            SIGNED_LOAD,
+            "{}, which the rows above the range leave on; if the piston was emptied, write the "
+            "load without a sign",
+            {int(table.grid.rows[first]): sign},
+        )
+    return load
 
 
 def _has_lost_its_sign(table: Headed, cell: Cell) -> bool:
@@ -107,6 +152,8 @@ def _changed(
 ) -> list[str]:
     if not _is_signed(text) or text in pieces:
         return [] if text.casefold() == "vented" else _names(text, pieces)
+    if sign_last := _SIGN_LAST.fullmatch(text):
+        text = f"+{sign_last[1]}"
     changed, (_, *terms) = list(load), _TERM.split(text)
     for sign, term in zip(terms[::2], terms[1::2], strict=True):
         for name in _names(term, pieces):

@@ -11,7 +11,7 @@ _RAISING = str.maketrans(_LEVEL, _RAISED)
 _CIRCLED = "①-⓿❶-➓㉑-㉟㊱-㊿"
 _MARK = re.compile(
     rf"[{_RAISED}{_CIRCLED}†‡※]+(?:,[{_RAISED}]+)*"
-    r"|(?<=\d)[₀-₉]+"
+    r"|(?<![^\W\d_])[₀-₉]+₎?"
     r"|(?<!\*)\*+(?= *(?:$|[\0\[(]))"  # A star that multiplies nothing.
 )
 _POWER = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
@@ -20,6 +20,10 @@ _POWER = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 def raised(text: str) -> str:
     """Text that a font raises, in characters that are raised by themselves."""
     return unicodedata.normalize("NFKC", text).lower().translate(_RAISING)
+
+
+def lowered(text: str) -> str:
+    return text.translate(str.maketrans("0123456789)", "₀₁₂₃₄₅₆₇₈₉₎"))
 
 
 def without_footnotes(text: str) -> str:

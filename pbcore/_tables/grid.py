@@ -172,6 +172,8 @@ class CellGrid:
     beyond: Cells | None = None
     """The column of a text file just outside the job's range, into which a cell may spill."""
     marks: Sequence[Mark] = ()
+    above: "CellGrid | None" = None
+    """The rows above the job's range, if its cumulative loads may go on from them."""
 
     def row(self, index: int) -> dict[int, Cell]:
         """The filled cells of a row, from left to right."""

@@ -9,18 +9,14 @@ import numpy as np
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import Place, UnfitError, listed, quoted
 from pbcore._tables.addresses import Area, letters
+from pbcore._tables.cell_codes import UNSURE_MULTIPLIER
 from pbcore._tables.cell_kinds import Cell
 from pbcore._tables.column_names import apply_names, ignored_columns, lettered
 from pbcore._tables.grid import BLANK, CellGrid, Cells
-from pbcore._tables.headers import (
-    ColumnHeading,
-    Vocabulary,
-    folded,
-    is_column_unit,
-    same_unit,
-    split_coverage,
-)
+from pbcore._tables.headers import ColumnHeading, Vocabulary, folded
 from pbcore._tables.heading_rows import HeadingRows, find_by_letters, find_headings
+from pbcore._tables.heading_units import agrees_with, is_column_unit, same_unit, split_coverage
+from pbcore._tables.multipliers import with_multiplier
 from pbcore._tables.row_doubts import RowDoubts, as_toml
 from pbcore._tables.schema import NO_UNIT, REMARKS, Schema
 from pbcore._tables.subheadings import names_series, units_in
@@ -228,8 +224,13 @@ def _with_units(table: Headed, row: Mapping[int, str]) -> Headed:
             message = f'the heading says "{own}" and this row "{in_row}"; keep one unit'
             table.findings.refuse(table.row_place(table.start - 1, heading.name), message)
         own = in_row or own
-        if stated and own and is_column_unit(own) and not same_unit(own, stated):
+        if stated and own and is_column_unit(own) and not agrees_with(stated, own):
             message = f'the file says "{own}" and the job "{stated}"; keep one unit'
             table.findings.refuse(table.column_place(column), message)
         headings[column] = attrs.evolve(heading, unit=stated or own)
+        if column in table.numeric:
+            above = text_of(table.grid.shown(table.top - 1).get(column, "")) if table.top else ""
+            headings[column], doubt = with_multiplier(headings[column], above, own or "")
+            if doubt:
+                table.findings.warn(table.column_place(column), doubt, UNSURE_MULTIPLIER)
     return attrs.evolve(table, headings=headings)

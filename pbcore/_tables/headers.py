@@ -6,24 +6,13 @@ from collections.abc import Iterable, Mapping
 
 import attrs
 
-from pbcore._kernel.units.parsing import parse_unit, plain_text, share_of
+from pbcore._kernel.units.parsing import plain_text
 from pbcore._tables.cell_kinds import Cell
 from pbcore._tables.footnotes import without_footnotes
+from pbcore._tables.heading_units import split_coverage, split_unit
 from pbcore._tables.schema import READING, REMARKS, SPREADS, Schema
 from pbcore._tables.words import is_number, is_unit, numeric_form, text_of
 
-_WITH_UNIT = [
-    re.compile(pattern)
-    for pattern in (
-        r"(.*?)\[(.*)\]",
-        r"(.*?)\((.*)\)",
-        r"(.*?)/(.+)",
-        r"(.*?) in (.+)",
-        r"(.*?),(.+)",
-    )
-]
-_LEVEL = r"(?:[,;] ?(?:p ?= ?)?9\d(?:[.,]\d+)? ?%)?"
-_COVERAGE = re.compile(rf"(?:[,;] ?)?(?<![^\W_])k ?= ?(\d+(?:[.,]\d+)?){_LEVEL}(?:[,;] ?)?", re.I)
 _SPREAD = r"(?P<spread>U|u|k|K|±|(?i:(?:expanded |standard )?uncertainty|coverage factor))"
 _SPREAD_NAMES = [
     re.compile(pattern)
@@ -213,15 +202,6 @@ def _unmatched(text: str) -> ColumnHeading:
     return ColumnHeading(text, *split_unit(rest), coverage=coverage)
 
 
-def split_coverage(text: str) -> tuple[str, float | None]:
-    """A text without its "k=2", and that factor."""
-    coverage = _COVERAGE.search(text)
-    if coverage is None:
-        return text, None
-    rest = re.sub(r"\( *\)|\[ *\]", "", _COVERAGE.sub("", text)).strip(" _")
-    return rest, float(coverage[1].replace(",", "."))
-
-
 def _compact(name: str) -> str:
     """Unlike `folded`, this keeps signs such as arrows, by which series may differ."""
     return re.sub(r"[\s._^]+", "", plain_text(name).casefold())
@@ -229,44 +209,3 @@ def _compact(name: str) -> str:
 
 def _spelling(piece: str) -> str:
     return numeric_form(re.sub(r"(?<=\d),(?=\d)", ".", piece.strip(". "))).replace(" ", "")
-
-
-def split_unit(text: str) -> tuple[str, str | None]:
-    for pattern in _WITH_UNIT:
-        if match := pattern.fullmatch(text.strip()):
-            return match[1].strip(), match[2].strip()
-    return text, None
-
-
-def bare_unit(cell: Cell) -> str | None:
-    """The unit that a cell of a units row holds: "" for none, and None if it is something else."""
-    if not isinstance(cell, str):
-        return None
-    if cell in ("-", "[-]", "(-)"):
-        return ""
-    if cell[:1] + cell[-1:] in ("[]", "()"):
-        return None if re.fullmatch(r".[-+−]?\d*[-+−.,]\d+.", cell) else cell[1:-1].strip()
-    text = cell.removeprefix("in ")
-    is_amount = is_number(text) and not re.match(r"1 ?/", text)  # "1 bar" parses as a unit too.
-    return text if is_column_unit(text) and not is_amount else None
-
-
-def is_column_unit(text: str) -> bool:
-    """A unit, or a share of something, such as "% FS"."""
-    return is_unit(text) or share_of(text) is not None
-
-
-def same_unit(one: str, other: str) -> bool:
-    if not (is_unit(one) and is_unit(other)):
-        shares = share_of(one), share_of(other)
-        if None in shares:  # A plain "%" leaves open of what.
-            return one == other or any(s and s[0] in (one, other) for s in shares)
-        return shares[0] == shares[1]
-    return attrs.evolve(parse_unit(one), text="") == attrs.evolve(parse_unit(other), text="")
-
-
-def could_measure(unit: str | None, si_unit: str | None) -> bool:
-    """Whether a column in `unit` could fill a key that is in `si_unit`."""
-    if not unit or si_unit is None or not is_unit(unit):
-        return True
-    return parse_unit(unit).dimension == parse_unit(si_unit).dimension

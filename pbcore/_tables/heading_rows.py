@@ -9,7 +9,8 @@ import numpy as np
 from pbcore._kernel import limits
 from pbcore._tables.cell_kinds import Cell
 from pbcore._tables.grid import CellGrid
-from pbcore._tables.headers import ColumnHeading, Vocabulary, bare_unit, folded, split_coverage
+from pbcore._tables.headers import ColumnHeading, Vocabulary, folded
+from pbcore._tables.heading_units import bare_unit, split_coverage
 from pbcore._tables.words import (
     OF_ANOTHER,
     OF_INSTRUMENT,

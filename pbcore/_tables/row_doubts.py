@@ -12,6 +12,10 @@ from pbcore._tables.table_file import TableFile
 
 _LISTED = 8
 _ADVISED_SPANS = 50
+_STILL_MOVED = (
+    ". A row that is left out still changes the cumulative load; if its pieces were never moved, "
+    "also empty its load's cell"
+)
 
 
 @attrs.frozen(eq=False)
@@ -44,7 +48,7 @@ class RowDoubts:
         return (
             f'Beside "file", write ignore_rows = {as_toml({*advised, *self.wanted.ignore_rows})} '
             f"to leave {them} out, or keep_rows = {as_toml({*advised, *self.wanted.keep_rows})} "
-            f"to confirm {them}"
+            f"to confirm {them}{_STILL_MOVED if self.wanted.cumulative else ''}"
         )
 
 

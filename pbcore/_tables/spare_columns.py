@@ -13,7 +13,8 @@ from pbcore._tables.cell_kinds import Cell
 from pbcore._tables.column_advice import cure, is_bookkeeping, suggestion
 from pbcore._tables.grid import BLANK, Cells
 from pbcore._tables.headed import Headed
-from pbcore._tables.headers import ColumnHeading, could_measure, folded
+from pbcore._tables.headers import ColumnHeading, folded
+from pbcore._tables.heading_units import could_measure
 from pbcore._tables.remarks import doubt_remarks
 from pbcore._tables.schema import READING, REMARKS
 from pbcore._tables.table_codes import CELLS_NOT_READ, COLUMN_NOT_READ

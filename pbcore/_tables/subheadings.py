@@ -3,7 +3,8 @@
 from collections.abc import Collection, Mapping
 
 from pbcore._tables.cell_kinds import Cell
-from pbcore._tables.headers import ColumnHeading, bare_unit, split_coverage
+from pbcore._tables.headers import ColumnHeading
+from pbcore._tables.heading_units import bare_unit, split_coverage
 from pbcore._tables.words import direction_of, is_bare_number, is_name, is_number, text_of
 
 

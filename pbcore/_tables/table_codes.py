@@ -16,8 +16,10 @@ READING_NOT_TAKEN = Code(
 )
 SIGNED_LOAD = Code(
     "signed-load",
-    "A load begins with a sign, as `+b` does, but is read as the whole load.",
-    "Write `cumulative = true` if it changes the load of the row before, and else `false`.",
+    "A load has a sign, as `+b` has, but is read as the whole load, or as a change to the load of "
+    "another table.",
+    "Write `cumulative = true` if it changes the load of the row before, and else `false`. Begin "
+    "each table with a whole load.",
 )
 REMARK_ON_ROW = Code(
     "remark-on-row",

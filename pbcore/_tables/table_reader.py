@@ -123,16 +123,29 @@ def _read_grid(
     text = None if workbooks.is_workbook(file) else decode(file, findings, wanted.encoding)
     try:
         if text is not None:
-            return file.name, "", _read_text(text, wanted, vocabulary, fitness)
+            grid = _read_text(text, wanted, vocabulary, fitness)
+            read = functools.partial(delimited.grid_of, text, grid.separator.replace("\n", "\t"))
+            return file.name, "", _with_rows_above(grid, wanted, read)
         tabs = workbooks.read_tabs(file)
         choice = SheetChoice(
             file.name, tabs, lambda tab: fitness(workbooks.first_rows(tab, area)), findings
         )
         tab = choice.only() if wanted.sheet is None else choice.named(wanted.sheet)
         name = f'{file.name}, sheet "{tab.name}"' if len(tabs) > 1 or wanted.sheet else file.name
-        return name, tab.name, workbooks.read_grid(tab, area)
+        read = functools.partial(workbooks.read_grid, tab)
+        return name, tab.name, _with_rows_above(read(area), wanted, read)
     except UnfitError as error:
         raise UnfitError(f'"{file.name}": {error}') from None
+
+
+def _with_rows_above(
+    grid: CellGrid, wanted: TableFile, read: Callable[[Area], CellGrid]
+) -> CellGrid:
+    if not (wanted.cumulative and (area := wanted.range)):
+        return grid
+    if wanted.transposed:
+        return attrs.evolve(grid, above=read(Area(area.top, 0, area.bottom, area.left - 1)))
+    return attrs.evolve(grid, above=read(Area(1, area.left, area.top - 1, area.right)))
 
 
 def _read_text(

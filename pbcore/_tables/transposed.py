@@ -30,6 +30,7 @@ def turned(grid: CellGrid) -> CellGrid:
         {place: Cells.of([line.get(c, "") for c in grid.columns]) for place, line in lines.items()},
         separator=grid.separator,
         marks=[attrs.evolve(mark, area=mark.area.turned()) for mark in grid.marks],
+        above=grid.above and turned(grid.above),
     )
 
 

@@ -9,7 +9,7 @@ from pbcore._kernel.mistakes import listed
 from pbcore._tables import cell_codes, words
 from pbcore._tables.addresses import letters
 from pbcore._tables.headed import Headed
-from pbcore._tables.schema import READING
+from pbcore._tables.schema import PIECE, READING
 
 _NEAR_ZERO = 0.02
 """Of the largest pressure. A gauge may well read 0 up to there."""
@@ -39,6 +39,8 @@ def doubt_unfilled_rows(
         unfilled[run] |= len(run) > 1 or (all_zero[-1] and len(numbers) > 1 and not is_return)
     temperatures = _temperatures_of_balances(table)
     unfilled |= [not temperatures.isdisjoint(zeros.get(index, ())) for index in indices]
+    never_zero = _figures_of_certificate(table)
+    unfilled |= ~all_zero & [not never_zero.isdisjoint(zeros.get(index, ())) for index in indices]
     signs = {
         int(table.grid.rows[index]): f"column {listed(map(letters, sorted(zeros[index])))}"
         for index in itertools.compress(indices, unfilled)
@@ -51,6 +53,13 @@ def _temperatures_of_balances(table: Headed) -> set[int]:
     """The columns in which 0 is never true, as no balance is used at just 0 °C."""
     units = table.schema.numbers if table.schema.pieces else {}
     return {c for c, h in table.read.items() if units.get(h.key or "") == "K" and not h.spread}
+
+
+def _figures_of_certificate(table: Headed) -> set[int]:
+    """No uncertainty is 0, and hardly a weight's correction. A gauge's may well be."""
+    is_of_weights = PIECE in table.schema.words
+    columns = table.numeric if table.schema.main else ()
+    return {column for column in columns if is_of_weights or table.read[column].spread}
 
 
 def _numbers(table: Headed, column: int, readings: np.ndarray) -> np.ndarray:

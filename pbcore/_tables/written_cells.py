@@ -8,10 +8,13 @@ import attrs
 from pbcore._tables import footnotes, words
 from pbcore._tables.cell_kinds import RichText
 from pbcore._tables.grid import CellGrid
-from pbcore._tables.headers import ColumnHeading, bare_unit
+from pbcore._tables.headers import ColumnHeading
+from pbcore._tables.heading_units import bare_unit
 from pbcore._tables.schema import DIRECTION, Schema
 
 _IN_BRACKETS = re.compile(r"[(（] *([.,]?\d[^()（）]*?) *[)）]([^()]*)")
+_TYPED_MARK = re.compile(r"(?<=\d)(?: \(?\d\)| ?\[\d\])$")
+"""Not that of 5.02(1), which is a number with its uncertainty."""
 
 
 @attrs.frozen
@@ -39,7 +42,7 @@ def rewritten_cells(
 
 
 def _may_be_marked(text: str) -> bool:
-    return not text.isascii() or "(" in text or "*" in text
+    return not text.isascii() or ")" in text or "]" in text or "*" in text
 
 
 def _rewritten(text: str, heading: ColumnHeading, schema: Schema) -> Rewritten | None:
@@ -59,6 +62,7 @@ def _rewritten(text: str, heading: ColumnHeading, schema: Schema) -> Rewritten |
 
 def _number(text: str, may_be_negative: bool) -> Rewritten | None:
     bare = re.sub(" +", " ", footnotes.without_footnotes(text))
+    bare = _TYPED_MARK.sub("", bare)
     if (brackets := _IN_BRACKETS.fullmatch(bare)) and may_be_negative:
         number = f"{brackets[1]} {brackets[2].strip()}".strip()
         if words.is_number(number) and not re.match("1 ?/", number):

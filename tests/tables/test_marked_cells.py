@@ -49,6 +49,7 @@ MARKED = {
     "struck runs": ("struck-through", Page(with_cell(Rich((("20", "struck"), ("0", "struck")))))),
     "corrected": ("struck-through", Page(with_cell(Rich((("30", "struck"), (" 200", "")))))),
     "footnote": ("footnote-mark", Page(with_cell(Rich((("200", ""), ("1", "raised")))))),
+    "lowered": ("footnote-mark", Page(with_cell(Rich((("200", ""), ("1", "lowered")))))),
     "footnote on a load": (
         "footnote-mark",
         Page(with_cell(Rich((("b", ""), ("a)", "raised"))), 2, 0)),
@@ -200,7 +201,8 @@ def test_a_trim_that_a_formula_makes_zero_is_quiet(tmp_path):
 
 @each_format
 @pytest.mark.parametrize(
-    "cell", ["200①", "①200", "200¹⁾", "200² g", "200 g¹", "200*", "200₁", "200ᵃ"]
+    "cell",
+    ["200①", "①200", "200¹⁾", "200² g", "200 g¹", "200*", "200₁", "200 (1)", "200[1]", "200ᵃ"],
 )
 def test_a_footnote_s_mark_is_no_digit(tmp_path, kind, cell):
     built = sheet_job(tmp_path, BALANCE, with_cell(cell), kind=kind)
@@ -360,7 +362,7 @@ def test_the_codes_of_formats(code, number, unit, scale):
 
 
 @pytest.mark.parametrize(
-    "code", ["", "@", "#,##0.00", "0.00E+00", "\\+0;\\-0;0", "_(* #,##0_);_(* \\(#,##0\\);_(@_)"]
+    "code", ["", "@", "#,##0.00", "0.00E+00", "0;\\-0;0", "_(* #,##0_);_(* \\(#,##0\\);_(@_)"]
 )
 def test_plain_formats(code):
     assert NumberFormat(code).is_plain

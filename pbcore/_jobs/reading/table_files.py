@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+import re
 from collections.abc import Callable, Collection
 from typing import Any
 
@@ -20,6 +21,7 @@ from pbcore._kernel.units.numerals import summed
 from pbcore._kernel.units.parsing import parse_unit, share_of, si_name, split_multiplier, usual_unit
 from pbcore._kernel.units.vocabulary import Unit
 from pbcore._tables.cells import NumberReader
+from pbcore._tables.heading_units import with_basis
 from pbcore._tables.reader import Reader
 from pbcore._tables.schema import SPREADS, Schema
 from pbcore._tables.table_reader import Sheet, read_table
@@ -92,6 +94,7 @@ class SheetColumns:
             common = column.unit_at(index) or ""
             needs_unit = common or (number != blank and not math.isnan(number))
             unit = own_units.get(index, common if needs_unit else any_unit)
+            unit = with_basis(with_basis(unit, common), column.unit)
             rows.setdefault(unit, []).append(index)
         return numbers, {unit: np.array(indices) for unit, indices in rows.items()}
 
@@ -200,8 +203,16 @@ class SheetColumns:
         if not text and (is_percentage or declaration.unit not in (None, "1")):
             usual = "%" if is_percentage else usual_unit(declaration.unit or "1").text
             raise UnfitError(self._lacks_unit(key, usual))
-        unit = parse_unit(text)
-        plausibility.check_kind(text, unit, declaration)
+        try:
+            unit = parse_unit(text)
+            plausibility.check_kind(text, unit, declaration)
+        except UnfitError as error:
+            if not re.fullmatch(r"[(\[]?[a-f][)\]]?", text):
+                raise
+            raise UnfitError(
+                f'if "{text}" marks a footnote, see what that says, and write the number without '
+                f"it. As a unit, {error}"
+            ) from None
         return unit
 
     def _lacks_unit(self, key: str, example: str) -> str:

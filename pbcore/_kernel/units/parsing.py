@@ -30,14 +30,15 @@ _TOKEN = re.compile(
     r"(?:(?:\s*\^\s*)?(?P<power>[-+]?\d+))?)"
 )
 _SENSE = re.compile(
-    r"(.+?)[ ,_-]*\(?(abs(?:olute?)?|gauge|gage|rel(?:ative?)?)\.?\)?"
+    r"(.+?)[ ,_-]*\(?(abs(?:olute?)?|gauge|gage|rel(?:ative?)?|ü)\.?\)?"
     r"|(.+?) ?\(([ag])\)|(.+/ ?cm\^?2)([ag])|(.+?)[ _-]([ag])",
     re.IGNORECASE,
 )
 _MULTIPLIER = re.compile(
-    r"(?:(?:[x×*·] ?)?10\^(?P<power>[-+]?\d\d?)|[xX×*·] ?(?P<number>10{1,9}|0[.,]0{0,8}1))"
-    r" ?(?P<unit>(?:[^\W\d]|[°%/]).*)"
+    r"(?:(?:[x×*·] ?)?(?:10\^|1[eE])(?P<power>[-+]?\d\d?)"
+    r"|[xX×*·] ?(?P<number>10{0,9}|0[.,]0{0,8}1)) ?(?P<unit>(?:[^\W\d]|[°%/]).*)"
 )
+_MULTIPLIER_LAST = re.compile(r"^(.+?)(?: x| ?×) ?(10{1,9}|0[.,]0{0,8}1)$")
 _BASIS = re.compile(
     r"(?P<size>.*(?:%|ppm)) ?(?:of )?(?:the )?(?:(?P<span>f\.? ?s\.?o?|full[ -]?scale|span|range)"
     r"|reading|rdg\.?|rd|value|measured value|indicated value)",
@@ -74,7 +75,9 @@ def split_multiplier(text: str) -> tuple[float, str]:
     >>> split_multiplier("x100 kPa"), split_multiplier("10⁵ Pa"), split_multiplier("10 bar")
     ((100.0, 'kPa'), (100000.0, 'Pa'), (1.0, '10 bar'))
     """
-    found = _MULTIPLIER.fullmatch(plain_text(text)) if "1" in text else None
+    if "1" not in text:
+        return 1.0, text
+    found = _MULTIPLIER.fullmatch(_MULTIPLIER_LAST.sub(r"x\2 \1", plain_text(text)))
     if found is None:
         return 1.0, text
     number = f"1e{found['power']}" if found["power"] else found["number"].replace(",", ".")
@@ -149,9 +152,10 @@ def _product(factors: _Factors, text: str) -> Unit:
 def _factors(expression: str, text: str) -> _Factors:
     if expression in ("", "1", "-"):
         return []
-    unreadable = UnfitError(
-        f'cannot read the unit {quoted(text)}; write it like "mm^2", "kg/m^3" or "1/K"'
-    )
+    cure = 'write it like "mm^2", "kg/m^3" or "1/K"'
+    if re.fullmatch(r"(?:10{1,9}|0[.,]0{0,8}1) ?[^\W\d].*", text):
+        cure = f'if its number is a multiplier, write "x{text}"'
+    unreadable = UnfitError(f"cannot read the unit {quoted(text)}; {cure}")
     factors: _Factors = []
     brackets: list[tuple[_Factors, int]] = []  # What stands before each, and its direction.
     direction, position = 1, 0

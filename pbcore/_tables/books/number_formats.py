@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 import attrs
 
-from pbcore._tables.cell_kinds import Cell, InUnit, Percent
-from pbcore._tables.words import is_unit
+from pbcore._kernel.units.parsing import share_of
+from pbcore._tables.cell_kinds import Cell, InUnit, Percent, RichText
+from pbcore._tables.words import is_bare_number, is_unit
 
 _DATE_FORMATS = (*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59))
 BUILT_IN = {9: "0%", 10: "0.00%"} | dict.fromkeys(_DATE_FORMATS, "d")
@@ -26,12 +27,17 @@ _COMPARISONS = {
     "=": operator.eq,
     "<>": operator.ne,
 }
+_ZEROS = re.compile(r"0{1,9}(?![\d.,])")
+_SIGNS = {"+": "+", "-": "-", "−": "-", "–": "-"}
 _Condition = tuple[str, float] | None
 
 
 @attrs.frozen
 class _Section:
-    """A part of a format between semicolons. It shows the number divided by `scale`."""
+    """A part of a format between semicolons. It shows the number divided by `scale`.
+
+    `sign` is one that it puts before the number, and `zeros` counts those that it puts after it.
+    """
 
     condition: _Condition = None
     shows_number: bool = True
@@ -39,6 +45,8 @@ class _Section:
     is_percent: bool = False
     unit: str = ""
     scale: int = 1
+    sign: str = ""
+    zeros: int = 0
 
 
 class NumberFormat:
@@ -64,10 +72,12 @@ class NumberFormat:
                 else other
                 for other in others
             ]
+            others[:1] = [attrs.evolve(negative, sign="") for negative in others[:1]]
+        self._of_texts = next((_section(part) for part in parts if "@" in part), _Section())
         self._sections = [first, *others]
         self._conditions = _conditions(self._sections)
         self._epoch = datetime.datetime(*((1904, 1, 1) if from_1904 else (1899, 12, 30)))
-        self.is_plain = all(section == _Section() for section in self._sections)
+        self.is_plain = all(section == _Section() for section in (*self._sections, self._of_texts))
 
     def hides(self, number: float) -> bool:
         return not self._section_for(number).shows_number
@@ -78,11 +88,26 @@ class NumberFormat:
             section = self._sections[0]
         if section.is_date:
             return self._moment(number) if 0 <= number < 2_900_000 else number
+        number *= 10**section.zeros * (-1 if section.sign == "-" and number > 0 else 1)
         if section.is_percent:
-            return Percent(number)
-        if section.unit or section.scale != 1:
-            return InUnit.of(number, section.unit, section.scale)
+            return self.share(Percent(number))
+        has_plus = section.sign == "+" and number > 0
+        if section.unit or section.scale != 1 or has_plus:
+            return InUnit.of(number, section.unit, section.scale, has_plus)
         return number
+
+    def share(self, cell: Percent) -> Cell:
+        """The format may say of what it is a share, as in "0.02 % FS"."""
+        unit = self._section_for(cell.fraction).unit
+        return InUnit.of(cell.shown, unit) if share_of(unit) else cell
+
+    def text(self, typed: str) -> str:
+        """With the sign that the format adds, and with its unit if the text is a number."""
+        sign, unit = self._of_texts.sign, self._of_texts.unit
+        signed = typed if typed.startswith(sign) or not typed else sign + typed
+        if unit and is_unit(unit) and is_bare_number(typed):
+            return RichText.of(f"{signed} {unit}", signed)
+        return signed
 
     def _section_for(self, number: float) -> _Section:
         for section, condition in zip(self._sections, self._conditions, strict=False):
@@ -114,14 +139,28 @@ def _section(tokens: list[str]) -> _Section:
     # A comma with no digit just after it divides by a thousand.
     pattern = "".join("0" if _DIGIT.fullmatch(token) else token[0] for token in tokens)
     commas = sum(map(len, re.findall(r"(?<=[0.]),++(?!0)", pattern)))
-    before, after = _words(tokens[: digits[0]]), _words(tokens[digits[-1] + 1 :])
-    unit = after or (before if is_unit(before) else "")
-    return _Section(condition, is_percent="%" in tokens, unit=unit, scale=1000 ** min(commas, 9))
+    first, last = digits[0], digits[-1]
+    before, after = ("".join(map(_literal, part)) for part in (tokens[:first], tokens[last + 1 :]))
+    after, zeros = after.lstrip(",") if commas else after, 0
+    if found := _ZEROS.match(after):  # After decimals, they change nothing.
+        after, zeros = after[found.end() :], 0 if "." in pattern else len(found[0])
+    unit = _words(after) or (_words(before) if is_unit(_words(before)) else "")
+    between = "".join(_literal(token) for token in tokens[first:last] if token[0] in '"\\')
+    digits_added = re.findall(r"\d+[.,]?$", before) + re.findall(r"\d+|\.", between)
+    digits_added += [] if "/" in pattern else re.findall(r"^[.,]?\d*[1-9]\d*", after)
+    return _Section(
+        condition,
+        is_percent="%" in tokens,
+        unit=" ".join([*digits_added, unit]).strip(),
+        scale=1000 ** min(commas, 9),
+        sign=_SIGNS.get(before.strip(), ""),
+        zeros=zeros,
+    )
 
 
-def _words(tokens: list[str]) -> str:
-    """What these tokens show beside the number, without its sign and its brackets."""
-    text = "".join(map(_literal, tokens)).strip().strip("±+-−–,. ").lstrip("()[] ")
+def _words(text: str) -> str:
+    """What is shown beside the number, without its sign and its brackets."""
+    text = text.strip().strip("±+-−–,. ").lstrip("()[] ")
     if text.count(")") + text.count("]") > text.count("(") + text.count("["):
         text = text[:-1]
     return text.strip() if re.search(r"[^\W\d_]|[%‰°]", text) else ""

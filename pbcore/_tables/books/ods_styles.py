@@ -53,6 +53,7 @@ class OdsStyles:
         return Font(
             around.is_struck if line is None else line != "none",
             around.is_raised if position is None else bool(re.match(r"super|0*[1-9]", position)),
+            around.is_lowered if position is None else position.startswith(("sub", "-")),
         )
 
     def _of_cell(self, name: str) -> Style:
@@ -77,6 +78,8 @@ def _as_excel_writes(part: Element) -> str:
     if part.tag in ("text", "currency-symbol"):
         return "".join(f"\\{character}" for character in part.text or "")
     if part.tag in ("number", "scientific-number", "fraction"):
-        factor = rough_number(attributes(part).get("display-factor", "1"))
-        return "0" + "," * (round(math.log(factor, 1000)) if factor > 1 else 0)
+        settings = attributes(part)
+        factor = rough_number(settings.get("display-factor", "1"))
+        digits = "0" if settings.get("decimal-places") == "0" else "0.0"
+        return digits + "," * (round(math.log(factor, 1000)) if factor > 1 else 0)
     return "@" if part.tag == "text-content" else ""

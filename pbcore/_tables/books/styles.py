@@ -9,8 +9,8 @@ import attrs
 
 from pbcore._tables.books.book import Found
 from pbcore._tables.books.number_formats import BUILT_IN, NumberFormat
-from pbcore._tables.cell_kinds import Cell, RichText
-from pbcore._tables.footnotes import raised
+from pbcore._tables.cell_kinds import Cell, Percent, RichText
+from pbcore._tables.footnotes import lowered, raised
 from pbcore._tables.marks import Mark, Sign
 
 
@@ -18,6 +18,7 @@ from pbcore._tables.marks import Mark, Sign
 class Font:
     is_struck: bool = False
     is_raised: bool = False
+    is_lowered: bool = False
 
 
 Runs = list[tuple[str, Font | None]]
@@ -41,6 +42,10 @@ class Style:
             if value and self.number_format.hides(value):
                 sign = Sign.HIDDEN
             value = self.number_format.cell(value)
+        elif self.number_format and isinstance(value, Percent):
+            value = self.number_format.share(value)
+        elif self.number_format and isinstance(value, str):
+            value = self.number_format.text(value)
         if value != "":
             yield row, column, value
             if sign:
@@ -87,8 +92,11 @@ def _rich_text(runs: list[tuple[str, Font]]) -> tuple[str, Sign | None]:
         is_partly = any(text.strip() and not font.is_raised for text, font in left)
         runs, sign = (left, Sign.PARTLY_STRUCK) if is_partly else (runs, Sign.STRUCK)
     flat = "".join(text for text, _ in runs).strip()
-    if len({font.is_raised for text, font in runs if text.strip()}) < 2:
+    if len({(font.is_raised, font.is_lowered) for text, font in runs if text.strip()}) < 2:
         return flat, sign
-    shown = "".join(raised(text) if font.is_raised else text for text, font in runs)
+    shown = ""
+    for text, font in runs:
+        is_mark = font.is_lowered and not shown[-1:].isalpha()  # Unlike the 2 of H₂O.
+        shown += raised(text) if font.is_raised else lowered(text) if is_mark else text
     shown = re.sub(r"[ᵒ⁰](?=[CF]\b)", "°", shown)  # A degree sign, as typists make one.
     return RichText.of(shown.strip(), flat), sign

@@ -36,7 +36,7 @@ class XlsBook:
             ragged_rows=True,
         )
         self._fonts = {
-            number: Font(bool(font.struck_out), font.escapement == 1)
+            number: Font(bool(font.struck_out), font.escapement == 1, font.escapement == 2)
             for number, font in enumerate(book.font_list)
         }
         self._styles = excel_styles(

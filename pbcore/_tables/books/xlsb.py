@@ -46,14 +46,15 @@ class XlsbBook:
         for kind, body in self._records(self._package.part("styles")):
             if kind == _FONT:
                 flags, _, position = struct.unpack_from("<3H", body, 2)
-                self._fonts[len(self._fonts)] = Font(bool(flags & _STRUCK), position == 1)
+                font = Font(bool(flags & _STRUCK), position == 1, position == 2)
+                self._fonts[len(self._fonts)] = font
             elif kind == _FORMAT:
                 codes[struct.unpack_from("<H", body)[0]] = _text(body, 2)
             elif kind == _CELL_STYLES:  # The styles before these are named ones.
                 styles = []
             elif kind == _STYLE:
-                code, font = struct.unpack_from("<2H", body, 2)
-                styles.append((font, code))
+                code, number = struct.unpack_from("<2H", body, 2)
+                styles.append((number, code))
         self._styles = excel_styles(styles, self._fonts, codes, from_1904)
 
     def _records(self, part: str | None) -> Iterator[tuple[int, bytes]]:

@@ -183,7 +183,8 @@ def _is_hidden(element: Element, size: str, least: float) -> bool:
 
 def _font(element: Element) -> Font:
     settings = {child.tag: child.get("val", "true") for child in element}
-    return Font(settings.get("strike") in _TRUE, settings.get("vertAlign") == "superscript")
+    position = settings.get("vertAlign")
+    return Font(settings.get("strike") in _TRUE, position == "superscript", position == "subscript")
 
 
 def _text(element: Element) -> str | Runs:
