@@ -44,7 +44,11 @@ class Source:
 
     def at(self, point: str) -> "Source":
         return attrs.evolve(
-            self, id=f"{self.id}@{point}", ensemble=self.id, per_point=False, is_of_one_point=True
+            self,
+            id=f"{self.id}@{point}",
+            ensemble=self.ensemble or self.id,
+            per_point=False,
+            is_of_one_point=True,
         )
 
     def renamed(self, names: Mapping[str, str]) -> "Source":

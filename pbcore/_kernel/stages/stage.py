@@ -187,14 +187,19 @@ class Stage(Generic[SideT]):
         per_point: bool = False,
         per_occasion: bool = False,
         rounding: bool = False,
+        scatter_of: Feed | None = None,
     ) -> None:
         """Let later stages carry u = constant + relative · p as `"@stages.STAGE.name"`.
 
         A `rounding` is that of a display: each reading has its own, unless they show the same.
+        A term that has the `scatter_of` one of the stage's errors shares its degrees of freedom.
         """
         source = TaskSources(self.context, self.place).of_term(
             name, dof, per_point=per_point, per_occasion=per_occasion, rounding=rounding
         )
+        if scatter_of:
+            shared = quantities_of(scatter_of)[0].errors[0].source
+            source = attrs.evolve(source, ensemble=shared.ensemble or shared.id)
         self.terms[name] = Quantity(
             0.0,
             parse_unit("Pa"),

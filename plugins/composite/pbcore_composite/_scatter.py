@@ -49,12 +49,14 @@ class ZeroScatter:
         )
         lasting = math.hypot(of_pair, of_parts)
         in_use = math.sqrt(max(deviation**2 - lasting**2, 0.0))
-        if (of_stage := _of_stage_terms(pair, line_pressure)) > in_use:
-            in_use, dof = of_stage, math.inf
+        self.of_stage_terms = _of_stage_terms(pair, line_pressure)
+        if self.of_stage_terms > in_use:
+            in_use, dof = self.of_stage_terms, math.inf
         self.in_use = in_use if in_use > _ARITHMETIC * abs(line_pressure) else 0.0
         self.terms = [IN_USE] if self.in_use or IN_USE in pair.device.terms else []
         if self.terms:
-            stage.offer_term(IN_USE, self.in_use, 0.0, dof=dof, per_point=True)
+            shared = self.of_zero if dof == dof_of_zero < math.inf else None
+            stage.offer_term(IN_USE, self.in_use, 0.0, dof=dof, per_point=True, scatter_of=shared)
         if not (self.in_use or lasting or stage.has(REPEATABILITY.name)):
             shown = "one equilibrium shows" if count == 1 else "equilibria that all agree show"
             stage.warn(

@@ -6,7 +6,7 @@ import numpy as np
 from pbcore import StageResult
 from pbcore.maths import Number, total
 from pbcore.plugin import Calibration, HoldsFor, Numbers, Outputs, Point, Role, Stage, Task
-from pbcore.presentation import amount
+from pbcore.presentation import Advice, amount
 from pbcore_composite._codes import LARGE_ZERO
 from pbcore_composite._differential import Differential, line_pressure, line_tolerance
 from pbcore_composite._scatter import IN_USE, REPEATABILITY, ZeroScatter
@@ -84,6 +84,10 @@ class ZeroingTask(Task):
         if self._scatter.in_use:
             size = amount(self._scatter.in_use, "Pa", result.unit)
             notes.append(f"Each later equilibrium carries a standard uncertainty of {size}.")
+            if self._scatter.of_stage_terms:
+                notes.append(
+                    Advice("That covers this stage's per_point terms. State them only here.")
+                )
         return attrs.evolve(
             result,
             points=attrs.evolve(result.points, title="Equilibria"),

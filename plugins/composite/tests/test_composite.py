@@ -284,3 +284,9 @@ def test_a_zeroing_is_no_calibration_of_the_pair():
     own = stage.standards[0].papers
     assert (own.certificate, str(own.calibrated)) == ("C-1", "2024-01-01")
     assert stage.is_draft
+
+
+def test_the_zero_and_its_use_share_the_degrees_of_freedom_of_one_scatter():
+    trims = [{"high": {"trim": f"{trim} mg"}} for trim in (10, 20, 30)]
+    found = pressure(use(zeroed(lab(), points=trims), "@stages.zero", **sides("c", "c")).run())
+    assert (found.u, found.dof) == approx((10e-6 * PER_KG * math.sqrt(4 / 3), 2), rel=1e-3)
