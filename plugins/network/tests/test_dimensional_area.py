@@ -206,11 +206,11 @@ def test_a_generatrix_must_cover_the_gap(length, is_doubted, tmp_path):
     assert [finding.code for finding in findings] == ["short-generatrix"] * is_doubted
 
 
-def warnings_in_use(table, pressure, mode="gauge", model="gas-balance", **keys):
+def warnings_in_use(table, pressure, mode="gauge", model="gas-balance", terms=(), **keys):
     work = measured(table, **keys).conditions(gravity="9.8 m/s^2", air={"density": "1.2 kg/m^3"})
     mass = f"{pressure * 78.56e-6 / 9.8} kg"
     work.weights("w", basis="true", density="8000 kg/m^3", pieces={"a": mass})
-    usual = {"reference_temperature": "20 degC", "expansion": "9e-6 1/K"}
+    usual = {"reference_temperature": "20 degC", "expansion": "9e-6 1/K", "terms": dict(terms)}
     work.instrument("b", model=model, mode=mode, weights="w", area="@stages.d.area", **usual)
     vacuum = {"residual_pressure": "0 Pa"} if mode == "absolute" else {}
     work.stage("use", task="pressure", instrument="b", load="a", temperature="20 degC", **vacuum)
@@ -224,7 +224,7 @@ def test_a_gas_s_area_holds_while_it_stays_within_a_third_of_its_u():
     assert abs(change) * 1e-6 == approx(found.u / 3, rel=0.05)
     assert warnings_in_use(TAPER, 1.1 * low, **GAS) == []
     (warning,) = warnings_in_use(TAPER, 0.9 * low, **GAS)
-    assert "with an inlet near" in warning
+    assert "with the inlet and the outlet of this use" in warning
     assert warnings_in_use(TAPER, 25e3, **GAS | {"inlet": "125 kPa"}) == []
 
 
@@ -242,3 +242,18 @@ def test_other_conditions_are_doubted_only_where_they_matter(found_in, use):
     assert warnings_in_use(STRAIGHT, **found_in, **use) == []
     slight = [(0, 5.0, 5.001), (40, 5.0, 5.00101)]
     assert warnings_in_use(slight, **found_in, **use) == []
+
+
+def test_no_term_stands_for_a_change_that_the_dimensions_show():
+    terms, found_in = {"mode_change": {"u": "2 ppm"}}, GAS | {"inlet": "125 kPa"}
+    (warning,) = warnings_in_use(TAPER, 25e3, "absolute", terms=terms, **found_in)
+    change = by_forces(TAPER, 25e3, 0, 2) / by_forces(TAPER, 125e3, 1e5, 2) - 1
+    assert f"by up to {abs(change) * 1e6:.0f} ppm" in warning
+
+
+@pytest.mark.parametrize("outlet", [25e3, 70e3])
+def test_in_negative_gauge_mode_the_air_is_at_the_inlet(outlet):
+    right = GAS | {"inlet": "100 kPa", "outlet": f"{outlet} Pa"}
+    assert warnings_in_use(TAPER, 1e5 - outlet, "negative-gauge", **right) == []
+    assert warnings_in_use(TAPER, 1e3, "negative-gauge", **right | {"outlet": "25 kPa"})
+    assert warnings_in_use(TAPER, 1e5 - outlet, "gauge", **right)

@@ -27,7 +27,7 @@ from pbcore_network._dimensions.gap_flow import Flow, Station, refined
 from pbcore_network._dimensions.profile_report import describe_profile, millimetres
 from pbcore_network._dimensions.row_checks import review_rows
 from pbcore_network._dimensions.surface import Surface
-from pbcore_network._dimensions.validity import THIN_GAS, conditions_of
+from pbcore_network._dimensions.validity import THIN_GAS, conditions_of, is_negative_gauge
 
 _WIDE_GAP = 50e-6
 _RADIUS = Input("piston_radius", "m", "Radius of the piston", range=(1e-4, 0.15), gaps=True)
@@ -75,7 +75,9 @@ class DimensionalAreaTask(Task):
         self._narrowest = int(np.argmin([station.gap for station in self._plain]))
         self._spreads = list(self._declare_spreads())
         first = stage.plain.points[0]
-        conditions = conditions_of(self._flow(first), self._plain, self._rough_u)
+        flow, air_pressure = self._flow(first), float(np.mean(stage.unheard["air.pressure"]))
+        is_negative = is_negative_gauge(flow, air_pressure)
+        conditions = conditions_of(flow, self._plain, self._rough_u, is_negative)
         temperature = float(first["reference_temperature"])
         self._conditions = attrs.evolve(conditions, temperature=temperature, kind="factor")
         self.holds_for = {"area": self._conditions}
@@ -87,7 +89,11 @@ class DimensionalAreaTask(Task):
                 raise stage.refusal("differs from row to row; give one value", key)
         flow = self._flow(stage.plain.points[0])
         if flow.inlet <= flow.outlet:
-            raise stage.refusal("must lie above outlet; give both as absolute pressures", "inlet")
+            raise stage.refusal(
+                "must lie above outlet; give both as absolute pressures. In negative-gauge mode "
+                "the air is at the inlet, and position counts from that end",
+                "inlet",
+            )
         if self._is_gas and flow.outlet < THIN_GAS:
             stage.warn(
                 "near a vacuum the flow in the gap is not viscous, so the area is approximate and "
