@@ -82,6 +82,12 @@ STANDARD_OUT_OF_DATE = Code(
     "A standard is used before its calibration, or after its due date.",
     "Check the dates. If they are right, give the reason as the stage's `departure`.",
 )
+OLD_CALIBRATION = Code(
+    "old-calibration",
+    "An instrument is used six years or more after its calibration. It has no due date, and U has "
+    "nothing for its change since then.",
+    "Give it a term named `stability` or `drift`, or state the date on which it is `due`.",
+)
 WRONG_CERTIFICATE = Code(
     "wrong-certificate",
     "A standard's certificate is for another serial number.",

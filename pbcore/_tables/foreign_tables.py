@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import attrs
 
+from pbcore._kernel.quantities.holds_for import HoldsFor
 from pbcore._kernel.quantities.papers import Papers
 
 
@@ -43,13 +44,15 @@ class TableReader:
 
     A cell is text, a number or None, and is then read as a workbook's would be. A `ValueError`
     refuses the file with its message. If such files are certificates, `papers(request)` gives
-    those of the standard, for where the job states none.
+    those of the standard, for where the job states none, and `holds_for(request)` gives the
+    conditions of a table of corrections.
     """
 
     ending: str
     summary: str
     rows: Callable[[TableRequest], Iterable[Sequence[str | float | None]]]
     papers: Callable[[TableRequest], Papers] | None = attrs.field(default=None, kw_only=True)
+    holds_for: Callable[[TableRequest], HoldsFor] | None = attrs.field(default=None, kw_only=True)
 
     @property
     def name(self) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 
 from pbcore._balances.devices import BY_BAROMETER, Device
 from pbcore._balances.sides import Side
+from pbcore._jobs.stages.old_calibrations import warn_of_calibration
 from pbcore._kernel.codes import OTHER_CONDITIONS
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input
@@ -33,10 +34,13 @@ def mode_change(found_in: str) -> str:
 
 def warn_of_other_conditions(stage: Stage) -> None:
     for side in stage.all_sides:
-        for key, message in (*_of_area(side, stage.context.ledger), *_of_weighed(side, stage)):
+        of_area = _of_area(side, stage.context.ledger)
+        for key, message in (*of_area, *_of_tables(side.device), *_of_weighed(side, stage)):
             stage.findings.warn(side.device.place / key, message, OTHER_CONDITIONS)
         for key, message in _of_pressures(side):
             stage.warn(message, key, code=OTHER_CONDITIONS)
+        if not side.role.under_test:
+            warn_of_calibration(side, stage)
 
 
 def warn_of_unlike_results(stage: Stage, merged_into: Mapping[str, str]) -> None:
@@ -105,7 +109,7 @@ def _of_area(side: Side, ledger: Ledger) -> Iterator[tuple[str, str]]:
     holds = area.holds_for
     if not _came_with(area, device):
         yield from _of_lone_area(holds, device)
-    if absent := [key for key in holds.found_with if not _is_partner(key, area, device, ledger)]:
+    if absent := [key for key in holds.found_with if not _is_partner(key, area, side, ledger)]:
         yield (
             "area",
             f"was found together with its {' and '.join(absent)}, and is wrong without; take that "
@@ -113,8 +117,15 @@ def _of_area(side: Side, ledger: Ledger) -> Iterator[tuple[str, str]]:
         )
 
 
-def _is_partner(key: str, area: Quantity, device: Device, ledger: Ledger) -> bool:
-    """Whether an input comes from the area's stage, or from one before or after that."""
+def _is_partner(key: str, area: Quantity, side: Side, ledger: Ledger) -> bool:
+    """Whether an input comes from the area's stage, or from one before or after that.
+
+    A lab may state a term itself, in the instrument or in the stage.
+    """
+    if key.startswith("terms."):
+        sources = (error.source.input for term in side.terms for error in term.errors)
+        name = key.removeprefix("terms.")
+        return name in side.device.terms or any(each.endswith(f".{name}") for each in sources)
 
     def behind(quantity: Quantity) -> set[str]:
         return {
@@ -122,7 +133,7 @@ def _is_partner(key: str, area: Quantity, device: Device, ledger: Ledger) -> boo
             *(link.id for link in up_the_chain(quantity.stages, ledger.chain)),
         }
 
-    inputs = filter(None, map(device.quantities.get, (key, f"{key}_mass")))
+    inputs = filter(None, map(side.device.quantities.get, (key, f"{key}_mass")))
     return any({*area.stages} & behind(each) or {*each.stages} & behind(area) for each in inputs)
 
 
@@ -133,7 +144,9 @@ def _came_with(result: Quantity, device: Device) -> bool:
 
 def _of_lone_area(holds: HoldsFor, device: Device) -> Iterator[tuple[str, str]]:
     in_vacuum = {mode == "absolute" for mode in (holds.mode, device.model_mode)}
-    if holds.mode and len(in_vacuum) > 1 and MODE_CHANGE not in device.terms:
+    if holds.mode and len(in_vacuum) > 1 and holds.cure:  # No term stands for a known change.
+        yield "mode", f"the area holds for {holds.mode} mode; {holds.cure}"
+    elif holds.mode and len(in_vacuum) > 1 and MODE_CHANGE not in device.terms:
         yield "mode", mode_change(holds.mode)
     if holds.medium and device.model.phase not in ("", holds.medium):
         yield (
@@ -141,6 +154,24 @@ def _of_lone_area(holds: HoldsFor, device: Device) -> Iterator[tuple[str, str]]:
             f"was found in a {holds.medium}, and this balance works with a {device.model.phase}; "
             "find the area in that medium",
         )
+
+
+def _of_tables(device: Device) -> Iterator[tuple[str, str]]:
+    """A table of corrections has the conditions that its certificate states."""
+    tables = {key: q.holds_for for key, q in device.quantities.items() if q.corrections}
+    for key, holds in tables.items():
+        if holds.mode and (holds.mode in _ABSOLUTE) != (device.model_mode in _ABSOLUTE):
+            yield (
+                key,
+                f"hold for {holds.mode} pressure, and this instrument is in {device.mode} mode; "
+                "check its mode, or use a certificate for that one",
+            )
+        if absent := [partner for partner in holds.found_with if partner not in device.quantities]:
+            yield (
+                key,
+                f"hold only together with the instrument's {' and '.join(absent)}, and give a "
+                "wrong pressure without; state those as the certificate has them",
+            )
 
 
 def _of_weighed(side: Side, stage: Stage) -> Iterator[tuple[str, str]]:

@@ -21,7 +21,7 @@ _SLIGHT = 1e-3
 _CANCELLED = 0.01
 """An input cancels if this part of its gross effect is left, at most."""
 _DISTANT = datetime.timedelta(days=180)
-_CHANGING = re.compile("stability|drift", re.IGNORECASE)
+CHANGING = re.compile("stability|drift", re.IGNORECASE)
 
 _Contributions = Mapping[str, float]
 """By input, its contribution to one result."""
@@ -112,7 +112,7 @@ def _lasting_terms(stage: Stage) -> Iterator[str]:
     terms = [term for side in stage.all_sides for term in side.terms]
     for quantity in stated_quantities(stage):
         for source in () if quantity.link else (error.source for error in quantity.errors):
-            may_change = quantity in terms or _CHANGING.search(source.input.rpartition(".")[2])
+            may_change = quantity in terms or CHANGING.search(source.input.rpartition(".")[2])
             if may_change and source.per_occasion is None and not source.per_point:
                 yield source.id
 

@@ -121,11 +121,12 @@ def _with_budgets(
 
 def _in_row(conditions: HoldsFor, path: Path, found: Mapping[Path, Number]) -> HoldsFor:
     """An area in a row is that at the row's pressure, so it needs no distortion beside it."""
-    if path[0] == "results" or not conditions.found_with:
+    if path[0] == "results" or conditions.kind == "offset" or not conditions.found_with:
         return conditions
     at = found.get((*path[:3], "pressure"))
     pressures = conditions.pressures if at is None else (float(nominal(at)),) * 2
-    return attrs.evolve(conditions, pressures=pressures, found_with=())
+    terms = tuple(key for key in conditions.found_with if key.startswith("terms."))
+    return attrs.evolve(conditions, pressures=pressures, found_with=terms)
 
 
 def _first_order(task: Task, indices: Sequence[Index], ledger: Ledger) -> tuple[Numbers, Outputs]:

@@ -151,3 +151,28 @@ def test_refusals(build, words):
 def test_a_gauge_cannot_be_called_heated_after_its_calibration():
     built = heated(transpiration=None).instrument("cdg", based_on="@stages.g", transpiration=HEATED)
     assert "move the keys of transpiration" in refusal(use(built, 5.0, "cdg"))
+
+
+def against_it(reference="@stages.g", built=None, **keys):
+    """An unheated gauge without errors, in helium at 15 °C, against the heated one."""
+    shown = [1.002 * in_sensor(p, 288.15, 4.6 / 2.96) for p in (2, 5, 10)]
+    keys = {"medium": "He", "gas_temperature": "15 degC", **KNOWN} | keys
+    points, reference = rows(shown, [2, 5, 10]), {"instrument": reference}
+    return (built or heated()).stage("u", task="gauge", reference=reference, points=points, **keys)
+
+
+def test_a_heated_reference_takes_the_gas_of_the_stage_and_its_temperature():
+    result = against_it().run()
+    assert result["u"].points["error"].value == approx([0, 0, 0], abs=3e-4)
+    assert not result.warnings
+    check_job(against_it())
+
+
+def test_a_heated_reference_in_another_gas_than_the_stage_s_is_doubted():
+    in_argon = heated().instrument("a", based_on="@stages.g", fluid="argon")
+    assert codes(against_it("a", in_argon).run()) == ["other-conditions"]
+    assert codes(against_it(medium="xenon").run()) == ["other-conditions"]
+
+
+def test_the_certificate_of_a_differential_gauge_has_its_line_pressure():
+    assert any("line pressure of 20 Pa absolute" in note for note in heated(20).run()["g"].notes)

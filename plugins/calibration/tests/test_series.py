@@ -182,3 +182,62 @@ def test_a_single_further_row_is_an_outlier_and_no_series(method):
     result = calibrate([*readings([0, 0, 0]), (LEVELS[2], 100.0)], method=method).run()
     assert "outlying-equilibrium" in [finding.code for finding in result.findings]
     assert ROW not in rows(pressure(result))
+
+
+UP, DOWN = list(range(6)), list(range(5, -1, -1))
+TWICE = [place for place in UP for _ in range(2)]
+
+
+def in_order(order, offsets):
+    """Each cycle goes through the pressures in this order. Its scatter has a mean of 0."""
+    scatter = np.resize([0.5, -0.5, -0.5, 0.5], len(order))
+    scatter -= scatter.mean()
+    return [
+        (LEVELS[place], offset + sign * float(error))
+        for offset, sign in zip(offsets, (1, -1, 1), strict=True)
+        for place, error in zip(order, scatter, strict=True)
+    ]
+
+
+@pytest.mark.parametrize("order", [UP + DOWN, DOWN + UP, UP + DOWN[1:], TWICE, TWICE + TWICE[::-1]])
+def test_a_way_back_or_an_immediate_repeat_with_the_same_offset_is_no_new_series(order):
+    area = calibrate(in_order(order, [-10, 0, 10])).run()["c"].results["area"]
+    assert (ppm(area), area.dof) == approx((10 / math.sqrt(3), 2), rel=0.02)
+
+
+def test_six_series_that_all_differ_stay_six():
+    offsets = [-10, 10, 6, -6, 2, -2]
+    table = readings(offsets, np.vstack([WITHIN, WITHIN]))
+    table = [table[6 * n + place] for n in range(6) for place in (DOWN if n % 2 else UP)]
+    area = calibrate(table).run()["c"].results["area"]
+    assert (ppm(area), area.dof) == approx((math.sqrt(280 / 5 / 6), 5), rel=0.01)
+
+
+def turned_unevenly(**keys):
+    directions = ["cw"] * 6 + ["ccw"] * 6 + ["cw"] * 6
+    return calibrate(readings([10, -10, 10]), {"rotation": directions}, **keys)
+
+
+def test_the_result_lies_halfway_though_one_direction_has_more_rows():
+    assert turned_unevenly().run()["c"].results["area"].value == approx(40e-6, rel=1e-8)
+    table = turned_unevenly(method="pressure").run()["c"].tables["pressures"]
+    assert np.mean(table["reference"] / np.array(LEVELS)) == approx(1, abs=1e-8)
+
+
+@pytest.mark.parametrize("terms", [{}, {"rotation": "@stages.c.rotation"}, {"rotation": {"u": 0}}])
+def test_an_area_that_is_used_alone_needs_the_term_for_rotation(terms):
+    usual = {"reference_temperature": "20 degC", "expansion": "9e-6 1/K", "terms": terms}
+    work = turned_unevenly().weights(
+        "w", basis="true", density="8000 kg/m^3", pieces={"a": "20 kg"}
+    )
+    work.instrument("lone", model="oil-balance", weights="w", area="@stages.c.area", **usual)
+    result = work.stage(
+        "u", task="pressure", instrument="lone", load="a", temperature="20 degC"
+    ).run()
+    assert any("terms.rotation" in warning for warning in result.warnings) == (not terms)
+
+
+def test_a_short_series_is_not_called_a_missing_one():
+    names = [str(1 + row // 6) for row in range(3, 18)]
+    (warning,) = calibrate(readings([-6, 0, 6])[3:], {"series": names}).run().warnings
+    assert "only 2 equilibria at many of the pressures" in warning

@@ -30,8 +30,9 @@ def pbcore_formats() -> list[Format]:
 
 @hookimpl
 def pbcore_readers() -> list[TableReader]:
-    rows, papers = (_on_need("_reading.requests", name) for name in ("rows", "papers"))
-    return [TableReader(".xml", _SUMMARY, rows, papers=papers)]
+    names = "rows", "papers", "holds_for"
+    rows, papers, holds_for = (_on_need("_reading.requests", name) for name in names)
+    return [TableReader(".xml", _SUMMARY, rows, papers=papers, holds_for=holds_for)]
 
 
 @hookimpl

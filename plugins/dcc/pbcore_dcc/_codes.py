@@ -7,6 +7,18 @@ DRAFT_DCC = Code(
     "The Digital Calibration Certificate that is read is marked as a draft.",
     "Ask its lab for the certificate as it was issued.",
 )
+DOUBTFUL_DCC = Code(
+    "doubtful-dcc",
+    "The Digital Calibration Certificate that is read was written with open doubts.",
+    "Ask its lab to settle them, and for the certificate as it was then issued.",
+)
+DCC_WITH_RESERVATIONS = Code(
+    "dcc-with-reservations",
+    "The lab that wrote a Digital Calibration Certificate accepted a doubt, or used a standard "
+    "outside its dates, and gave a reason.",
+    "Read the reason, and judge whether it matters for your use.",
+    doubt=False,
+)
 ONLY_AS_FOUND = Code(
     "only-as-found",
     "A Digital Calibration Certificate has only results from before an adjustment.",

@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -268,3 +269,10 @@ def test_it_takes_either_side_of_a_cross_float(role):
         assert "instruments.fpg.calibration_mass" not in {
             row.input for row in pressure(result).budget if row.share > 1e-12
         }
+
+
+def test_a_heated_gauge_in_a_record_of_format_2_is_doubted():
+    built = new_job().records(Path(__file__).with_name("heated-format-2.json"))
+    result = built.stage("use", task="pressure", instrument="@stages.g", reading="10 Pa").run()
+    (doubt,) = result["use"].open_doubts
+    assert (doubt.code, "heated gauge" in doubt.message) == ("older-record", True)

@@ -12,7 +12,11 @@ from pbcore._jobs.files.literals import plain_name
 from pbcore._jobs.reading.equipment import based_on
 from pbcore._jobs.reading.equipment.loads import read_load
 from pbcore._jobs.reading.equipment.own_parts import read_own_parts
-from pbcore._jobs.reading.equipment.paper_reader import PAPER_KEYS, papers_with_table
+from pbcore._jobs.reading.equipment.paper_reader import (
+    PAPER_KEYS,
+    papers_with_table,
+    with_conditions,
+)
 from pbcore._jobs.reading.equipment.weight_sets import essence
 from pbcore._jobs.reading.inputs import plausibility
 from pbcore._jobs.reading.inputs.scales import instrument_span
@@ -64,6 +68,8 @@ def read_instrument(name: str, entry: Entry, lab: Lab) -> Device:
     quantities = based_on.replaced(
         base.quantities, _read_inputs(declarations, found, sense, use, lab), lab
     )
+    if table and "corrections" in quantities:
+        quantities["corrections"] = with_conditions(quantities["corrections"], table, lab.reader)
     based_on.keep_tare(quantities, base, mode, entry, lab)
     refused = {
         key for key in declarations.keys() & found if quantities.get(key, options.get(key)) is None

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
+from typing import Any, Literal
 
 import attrs
 
@@ -11,8 +12,10 @@ from pbcore._kernel import limits
 from pbcore._kernel.codes import WRONG_CERTIFICATE
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Option
+from pbcore._kernel.quantities.holds_for import ANY
 from pbcore._kernel.quantities.identities import Owner
 from pbcore._kernel.quantities.papers import Papers
+from pbcore._kernel.quantities.quantity import Quantity
 from pbcore._tables.foreign_tables import TableRequest
 from pbcore._tables.reader import Reader
 
@@ -61,7 +64,7 @@ def papers_with_table(
     earlier: Papers | None = None,
 ) -> Papers:
     """The papers among these keys, over those in the table's file if that is a certificate."""
-    of_file = _of_file(table, reader) if table else None
+    of_file = _of_file(table, reader, "papers") if table else None
     if of_file is None:
         return read_papers(found, findings, earlier)
     own = read_papers({key: found[key] for key in found if key == "serial"}, findings)
@@ -80,15 +83,20 @@ def papers_with_table(
     )
 
 
-def _of_file(table: Entry, reader: Reader) -> Papers | None:
+def with_conditions(corrections: Quantity, table: Entry, reader: Reader) -> Quantity:
+    """A table of corrections, with what it holds for if its file is a certificate that says."""
+    return attrs.evolve(corrections, holds_for=_of_file(table, reader, "holds_for") or ANY)
+
+
+def _of_file(table: Entry, reader: Reader, question: Literal["papers", "holds_for"]) -> Any:
     options = table.raw if isinstance(table.raw, Mapping) else {"file": table.raw}
     foreign = reader.table_reader(str(options.get("file")))
-    if foreign is None or foreign.papers is None:
+    if foreign is None or (answer := getattr(foreign, question)) is None:
         return None
     try:
         file = reader.read(table.folder, options["file"], limits.TABLE_BYTES)
         key, sheet = table.place.key, options.get("sheet")
-        return foreign.papers(TableRequest(file.name, file.content, key, sheet))
+        return answer(TableRequest(file.name, file.content, key, sheet))
     except Exception:  # Reading the table itself says what is wrong with the file.
         return None
 

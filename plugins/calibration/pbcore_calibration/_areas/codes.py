@@ -47,8 +47,8 @@ BETTER_THAN_REFERENCE = Code(
 )
 TWO_FLUIDS = Code(
     "two-fluids",
-    "The two instruments of a cross-float work with different fluids, and the whole head is taken "
-    "to be in the reference's fluid.",
+    "The reference and the instrument under test work with different fluids, and the whole head "
+    "is taken to be in the reference's fluid.",
     'Let the reference be an instrument with model = "separator", which has a head on each side.',
 )
 POOR_REFERENCE = Code(

@@ -19,7 +19,6 @@ from pbcore.plugin import (
 from pbcore_calibration._areas import behaviour, offsets, rotation
 from pbcore_calibration._areas.adequacy import EXPECTED, Adequacy
 from pbcore_calibration._areas.area_curve import FIT
-from pbcore_calibration._areas.interface import warn_of_two_fluids
 from pbcore_calibration._areas.method_a import MethodA
 from pbcore_calibration._areas.method_b import MethodB
 from pbcore_calibration._areas.scatter import SCATTER
@@ -27,7 +26,11 @@ from pbcore_calibration._areas.series import SERIES
 from pbcore_calibration._common import conformance
 from pbcore_calibration._common.equilibria import Equilibria
 from pbcore_calibration._common.grouping import EXCLUDE, NOMINAL, check_modes, rows_in
+from pbcore_calibration._common.interface import warn_of_two_fluids
 from pbcore_calibration._common.tolerances import SPAN
+
+_NEGLIGIBLE = 1 / 3
+"""A term of this part of the reference's u would add 5 % to that."""
 
 
 class CrossFloatTask(Task):
@@ -103,14 +106,16 @@ class CrossFloatTask(Task):
         self._behaviour = behaviour.Behaviour(stage)
         self._rotation = rotation.Rotation(stage, method.levels, method.excess, method.series)
         self.calibration = method.calibration
+        self.units, self.holds_for = method.units, method.holds_for
         if self._rotation.u is not None:
             self._allow_for_rotation(self._rotation.u)
-        self.units, self.holds_for = self._method.units, self._method.holds_for
 
     def _allow_for_rotation(self, u: float) -> None:
         """It belongs to the test's pressures: those of Method A's table, and those of later use."""
         if isinstance(self._method, MethodA):
             self._method.rotation = self.stage.error(rotation.ROTATION, u, "1")
+        elif u > _NEGLIGIBLE * self._method.least_relative_u():
+            self.holds_for = {"area": self._method.area_with(f"terms.{rotation.ROTATION}")}
         if self.calibration:
             terms = (*self.calibration.terms, rotation.ROTATION)
             self.calibration = attrs.evolve(self.calibration, terms=terms)

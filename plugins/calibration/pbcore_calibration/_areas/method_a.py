@@ -213,7 +213,7 @@ class MethodA:
         in_pascals = (
             []
             if unit.endswith("Pa")
-            else [attrs.evolve(reference, name="reference_pa", shown="Pa")]
+            else [attrs.evolve(reference, name="reference_pa", heading="in SI", shown="Pa")]
         )
         deviations = grouping.deviations(self._generated, self.levels)
         relative = evaluated["difference"].value / generated.value

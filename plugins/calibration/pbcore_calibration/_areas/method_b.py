@@ -67,6 +67,17 @@ class MethodB:
             )
         return found | ({"factor": 1.0} if equilibria.declares("factor") else {})
 
+    def least_relative_u(self) -> float:
+        """That of the reference where it is best, which the area's is hardly below."""
+        equilibria, firsts = self._equilibria, [level[0] for level in self.levels]
+        u = equilibria.stage.uncertainties_of(equilibria.reference, firsts)
+        return float(np.min(u / abs(equilibria.pressures[firsts])))
+
+    def area_with(self, term: str) -> HoldsFor:
+        """An area that needs this term, beside the other results of its fit."""
+        distortions = ("distortion", "distortion2")[: self._curve.terms - 1]
+        return HoldsFor(found_with=(*distortions, *["tare"] * self._finds_tare, term))
+
     def _weight_of_kilogram(self, point: Point) -> Number:
         """The force that each kilogram of an unweighed part adds at this equilibrium."""
         if not self._finds_mass:

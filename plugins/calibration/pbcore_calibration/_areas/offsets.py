@@ -21,6 +21,7 @@ TITLES = {BETWEEN_SERIES: "Difference between the series"}
 SIGNIFICANT_ROTATION = 0.05
 _SIGNIFICANT_SERIES = 0.01
 """A false alarm widens U a great deal, as a few series have few degrees of freedom."""
+_SIGNIFICANT_LONGER = 0.05
 _DEPENDENT = 1e-3
 """A column that keeps no more than this part of its length beside the others adds nothing."""
 
@@ -82,7 +83,7 @@ class SeriesErrors:
     """The offset of each series as an error, which together make one row of the budget."""
 
     def __init__(self, stage: Stage, offsets: Offsets) -> None:
-        self._shares = offsets.shares
+        self._shares, self._of_rotation = offsets.shares, offsets.of_rotation
         self._errors = [
             stage.error(
                 BETWEEN_SERIES,
@@ -96,7 +97,13 @@ class SeriesErrors:
         ]
 
     def added_to(self, numbers: Numbers, observed: Sequence[Number]) -> list[Number]:
-        """Each observation with the error of its series."""
+        """Each observation with the error of its series, and halfway between both directions.
+
+        So the result does not lean to the direction of rotation that has more rows.
+        """
+        if self._of_rotation.any():
+            pairs = zip(observed, self._of_rotation.tolist(), strict=True)
+            observed = [value / (1 + offset) for value, offset in pairs]
         if not self._errors:
             return list(observed)
         errors = [numbers[error] for error in self._errors]
@@ -109,38 +116,57 @@ class SeriesErrors:
 
 def find_offsets(
     fit: Fit,
-    series: np.ndarray | None,
+    series: Sequence[np.ndarray],
     turning: Turning | None = None,
     stated: float = 0.0,
     pressures: np.ndarray | None = None,
 ) -> Offsets:
     """Those that an F test finds in the residuals of `fit`, whose observations are far from zero.
 
-    `stated` is the scatter that the points' own errors account for. With `pressures`, the series
-    may differ by pascals instead of by ppm, and the more significant of the two counts.
+    `series` has the ways to put them into series, from the shortest series up. `stated` is the
+    scatter that the points' own errors account for. With `pressures`, the series may differ by
+    pascals instead of by ppm, and the more significant of the two counts.
     """
     none = Offsets.none(len(fit.observed))
     steady, of_rotation, chance_of_rotation = _without_rotation(fit, turning)
     turned = attrs.evolve(none, of_rotation=of_rotation, spent=fit.dof - steady.dof)
-    members = _members(series)
-    if members.shape[1] > 1:
-        shapes = {"1": members}
-        if pressures is not None:
-            shapes["Pa"] = members / pressures[:, None]
+    divisors = {"1": 1.0} if pressures is None else {"1": 1.0, "Pa": pressures[:, None]}
+    found: _Analysis | None = None
+    for members in (each for each in map(_members, series) if each.shape[1] > 1):
         analyses = (
-            _with_series(steady, attrs.evolve(turned, unit=unit, shares=shares), stated)
-            for unit, shares in shapes.items()
+            _with_series(steady, attrs.evolve(turned, unit=unit, shares=members / divisor), stated)
+            for unit, divisor in divisors.items()
         )
-        chance, offsets = min(analyses, key=lambda analysis: analysis[0])
-        if chance < _SIGNIFICANT_SERIES / len(shapes):
-            return offsets
+        best = min(analyses, key=lambda analysis: analysis.chance)
+        is_significant = best.chance < _SIGNIFICANT_SERIES / len(divisors)
+        if is_significant and (found is None or best.explains(found)):
+            found = best
+    if found:
+        return found.offsets
     return turned if chance_of_rotation < SIGNIFICANT_ROTATION else none
 
 
-def _members(series: np.ndarray | None) -> np.ndarray:
+@attrs.frozen
+class _Analysis:
+    """The `chance` of series that differ this much, and the sum of `squares` that they explain."""
+
+    offsets: Offsets
+    chance: float = 1.0
+    squares: float = 0.0
+
+    def explains(self, shorter: "_Analysis") -> bool:
+        """Whether the `shorter` series that make up each of these are alike, and so are one."""
+        from scipy.special import fdtrc
+
+        dof, rest = shorter.offsets.dof - self.offsets.dof, shorter.squares - self.squares
+        if self.chance < shorter.chance or rest <= 0:
+            return True
+        ratio = (self.squares / self.offsets.dof) / (rest / max(dof, 1))
+        return bool(dof > 0 and fdtrc(self.offsets.dof, dof, ratio) < _SIGNIFICANT_LONGER)
+
+
+def _members(series: np.ndarray) -> np.ndarray:
     """A column for each series. A single row makes none, or it could never be an outlier."""
-    if series is None:
-        return np.empty((0, 0))
     labels, counts = np.unique(series, return_counts=True)
     return np.asarray(np.equal.outer(series, labels[counts > 1]), dtype=float)
 
@@ -161,8 +187,8 @@ def _without_rotation(fit: Fit, turning: Turning | None) -> tuple[Fit, np.ndarra
     return steady, effect * turning.halves, chance
 
 
-def _with_series(fit: Fit, offsets: Offsets, stated: float) -> tuple[float, Offsets]:
-    """The chance of series that differ this much, and `offsets` with theirs filled in.
+def _with_series(fit: Fit, offsets: Offsets, stated: float) -> _Analysis:
+    """Its offsets are these, with those of the series filled in.
 
     The variance is Henderson's estimate. For m like series of n points it is s_m² − s²/n.
     """
@@ -172,21 +198,22 @@ def _with_series(fit: Fit, offsets: Offsets, stated: float) -> tuple[float, Offs
     directions, sizes = _beside(fit, columns - columns.mean(axis=1, keepdims=True))
     dof = len(sizes)
     if not 0 < dof < fit.dof or fit.is_exact:
-        return 1.0, offsets
+        return _Analysis(offsets)
     explained = directions @ (directions.T @ fit.residuals)
     within = Fit(fit.design, fit.observed - explained, spent=dof)
     mean_square = float(explained @ explained) / dof
     excess = mean_square - max(within.scatter, stated) ** 2
     if excess <= 0:
-        return 1.0, offsets
+        return _Analysis(offsets)
     chance = float(fdtrc(dof, within.dof, mean_square / within.resolvable_scatter**2))
-    return chance, attrs.evolve(
+    found = attrs.evolve(
         offsets,
         of_series=explained / fit.fitted,
         spent=offsets.spent + dof,
         deviation=math.sqrt(excess / np.mean(sizes**2)),
         dof=dof,
     )
+    return _Analysis(found, chance, mean_square * dof)
 
 
 def _beside(fit: Fit, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -62,7 +62,11 @@ class Rotation:
     """
 
     def __init__(
-        self, stage: Stage, levels: Sequence[Sequence[int]], excess: np.ndarray, series: np.ndarray
+        self,
+        stage: Stage,
+        levels: Sequence[Sequence[int]],
+        excess: np.ndarray,
+        series: Sequence[np.ndarray],
     ) -> None:
         self._stage = stage
         self._figures: dict[str, float] = {}
@@ -88,7 +92,7 @@ class Rotation:
         figures, notes = {**result.figures, **self._figures}, [*result.notes, *self._notes]
         return attrs.evolve(result, figures=figures, notes=notes)
 
-    def _measure(self, fit: Fit, series: np.ndarray) -> None:
+    def _measure(self, fit: Fit, series: Sequence[np.ndarray]) -> None:
         """Each pressure has a mean of its own, so that only its repeats show the effect."""
         offsets = find_offsets(fit, series)
         within, effect = offsets.within(fit), float(fit.parameters[-1])

@@ -62,8 +62,12 @@ def find_levels(
     resolution: float,
     directions: Sequence[str] | None,
     rows: np.ndarray,
+    readings: np.ndarray | None = None,
 ) -> list[list[int]]:
-    """The points at each nominal pressure, from the lowest up. `rows` has each one's first row."""
+    """The points at each nominal pressure, from the lowest up. `rows` has each one's first row.
+
+    A gauge's `readings` show where its pointer was set on a mark, and the reference was read.
+    """
     if stage.has("nominal"):
         by_nominal: dict[float, list[int]] = {}
         nominals = stage.each(lambda point: point["nominal"])
@@ -72,6 +76,8 @@ def find_levels(
         levels = [by_nominal[nominal] for nominal in sorted(by_nominal)]
     else:
         steps = Steps(pressures, used, resolution, directions)
+        if readings is not None:
+            steps.join_marks(readings)
         levels = steps.levels
         if steps.unclear:
             stage.warn(
@@ -138,9 +144,10 @@ def warn_of_few(
 ) -> None:
     count, series = sum(map(len, levels)), int(np.median([len(level) for level in levels]))
     guide = f"EAL-G26 {clause}"
+    is_even = series == max(map(len, levels))
     demands = [
         (len(levels), "pressure points", guide, least_levels),
-        (series, "series", guide, 3),
+        (series, "series" if is_even else "equilibria at many of the pressures", guide, 3),
         (count, "observations", "EUROMET 220 section 3", 10),
     ]
     lacks = [

@@ -42,6 +42,26 @@ class Steps:
         self.unclear: Rows = []
         self.levels = [sorted(rows) for rows in self._split(self._is_one_step)]
 
+    def join_marks(self, readings: np.ndarray) -> None:
+        """Make one step of those at which a gauge, in different series, showed just the same."""
+
+        def mark(level: Rows) -> float | Rows:
+            return level if np.ptp(readings[level]) else float(readings[level[0]])
+
+        joined = []
+        for shown, alike in itertools.groupby(self.levels, mark):
+            levels = list(alike)
+            rows = sorted(itertools.chain(*levels), key=self._ranks.__getitem__)
+            is_mark = isinstance(shown, float) and self._width(rows) < _CROWDED * self._gap(rows)
+            # A pointer that stands still from one step to the next is stuck, or on its stop.
+            visits = [set(visit) for visit in self._visits(rows)] if is_mark else []
+            if is_mark and all(any(visit <= set(level) for level in levels) for visit in visits):
+                joined.append(sorted(rows))
+                self.unclear = [row for row in self.unclear if row not in rows]
+            else:
+                joined += levels
+        self.levels = joined
+
     def _split(self, is_whole: Callable[[Rows], bool]) -> list[Rows]:
         """Cut the rows, ordered by pressure, at their widest gap until each part is whole."""
         parts, pending = [], [self._ordered]

@@ -194,7 +194,8 @@ class CalibratedGauge(Instrument):
             yield Caution(
                 abs(self._in_chamber(x) - sensed) > _SLIGHT * abs(sensed),
                 f"the gas is taken to be at {celsius:.3g} °C, as in the gauge's calibration, for "
-                "its transpiration; state gas_temperature beside the reading",
+                "its transpiration; state gas_temperature beside the reading, or for a reference "
+                "reference.gas_temperature",
                 code=OTHER_CONDITIONS,
             )
 

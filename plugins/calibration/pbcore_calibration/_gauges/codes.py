@@ -70,6 +70,13 @@ CORRECTED_TWICE = Code(
     "A reference gauge has a table of `corrections`, and its readings have a `correction` too.",
     "Remove one of them, if both come from the same certificate.",
 )
+SMALL_REPEATABILITY = Code(
+    "small-repeatability",
+    "One cycle does not show a gauge's repeatability. But its rising and falling readings agree so "
+    "well, beside the resolution and the reference's uncertainty, that U would hardly change.",
+    "Add a second series in one direction, if the certificate is to state the repeatability.",
+    doubt=False,
+)
 READINGS_THAT_SHOW = {
     "repeatability": "a second series in one direction",
     "reproducibility": "a series in the same direction for each mounting",
@@ -99,5 +106,6 @@ CODES = [
     TWO_POINT_CALIBRATION,
     CALIBRATED_AS_FOUND,
     CORRECTED_TWICE,
+    SMALL_REPEATABILITY,
     *NOT_SHOWN.values(),
 ]

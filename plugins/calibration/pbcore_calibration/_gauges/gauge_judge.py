@@ -22,9 +22,10 @@ def judge_of(comparison: Comparison) -> Judge | None:
         return judge
     known = comparison.spreads.known.get("hysteresis", 0.0)
     if np.any(known > judge.tolerance.limits * (1 + ARITHMETIC)):
+        cure = comparison.spreads.what_would_show("hysteresis")
         stage.warn(
             "is beyond the class's limit, so the gauge may be out of its class whatever the "
-            "verdict says; read a falling series, and remove this key",
+            f"verdict says; add {cure}, and remove this key",
             "hysteresis",
             code=codes.KNOWN_HYSTERESIS_BEYOND_CLASS,
         )

@@ -45,13 +45,18 @@ class HeatedSensor:
         tube = self._tube(self._stage.whole)
         hot, cold = (_celsius(float(np.mean(kelvins))) for kelvins in (tube.hot, tube.cold))
         bore = amount(float(np.mean(tube.diameter)), "m", shown="mm", digits=7)
-        sides = "" if is_absolute(self._stage) else " on both sides"
+        sides = "" if is_absolute(self._stage) else f" on both sides, {self._low_side()},"
         return (
             f"The gauge's sensor is heated to {hot}. The reference pressures are those inside it: "
             f"they are corrected for thermal transpiration{sides} by Takaishi and Sensui's "
             f"formula, for {self.gas} at {cold} and a bore of {bore}. To get the pressure in a "
             "chamber, correct the reading for its error and then for transpiration."
         )
+
+    def _low_side(self) -> str:
+        lines = self._stage.each(self._line)
+        ends = dict.fromkeys(amount(end, "Pa", "Pa", digits=5) for end in (min(lines), max(lines)))
+        return f"at a line pressure of {' to '.join(ends)} absolute"
 
     def _tube(self, point: Point) -> Transpiration:
         diameter, hot, factor = (self._input(point, key) for key in (DIAMETER, HOT, FACTOR))

@@ -11,6 +11,7 @@ from pbcore_calibration._gauges.characteristic import PARAMETERS
 from pbcore_calibration._gauges.comparison import Comparison
 from pbcore_calibration._gauges.fitted_curve import FittedCurve
 from pbcore_calibration._gauges.heated_sensor import HANDED_ON, is_absolute
+from pbcore_calibration._gauges.heating import DIAMETER, HOT
 from pbcore_calibration._gauges.series_figures import pooled_variance
 from pbcore_calibration._gauges.spreads import FULL_WIDTH
 
@@ -29,6 +30,8 @@ def conditions_of(comparison: Comparison) -> dict[str, HoldsFor]:
         direction="" if len(ways) != 1 else "up" if ways.pop() else "down",
     )
     offset, factor = (attrs.evolve(found, kind=kind) for kind in ("offset", "factor"))
+    if comparison.observations.sensor:  # Its errors are against the pressure in its sensor.
+        offset = attrs.evolve(offset, found_with=(HOT, DIAMETER))
     return {
         "error": offset,
         "offset": offset,
@@ -117,9 +120,8 @@ def _bends(comparison: Comparison, indications: np.ndarray) -> np.ndarray:
     curvatures = np.pad(abs(np.diff(slopes)) / (widths[1:] + widths[:-1]), 1)
     bends = np.maximum(curvatures[1:], curvatures[:-1]) * widths**2 / 4
     u = np.linalg.norm(list(comparison.spreads.counted.values()), axis=0) / FULL_WIDTH
-    stage, firsts = comparison.stage, [level[0] for level in comparison.series.levels]
+    stage, rows = comparison.stage, comparison.series.first_rows
     if bends.max() > 2 * u.min():
-        rows = comparison.observations.rows[firsts].tolist()
         u = np.hypot(u, stage.uncertainties_of(stage.side("reference"), rows))
     return np.asarray(bends * (bends > u[1:] + u[:-1]))
 

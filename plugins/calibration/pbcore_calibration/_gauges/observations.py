@@ -8,7 +8,9 @@ import numpy as np
 from pbcore.maths import Number
 from pbcore.plugin import SINGLE_READING, Point, Stage
 from pbcore_calibration._common import grouping
+from pbcore_calibration._common.interface import warn_of_other_medium
 from pbcore_calibration._gauges import codes
+from pbcore_calibration._gauges.heated_reference import in_gas_of_stage
 from pbcore_calibration._gauges.heated_sensor import read_heated_sensor
 from pbcore_calibration._gauges.states import in_one_state
 
@@ -26,7 +28,7 @@ class Observations:
     """
 
     def __init__(self, stage: Stage) -> None:
-        self._stage, self._reference = stage, stage.side("reference")
+        self._stage, self._reference = stage, in_gas_of_stage(stage, stage.side("reference"))
         self.medium: str = stage.option("medium") or _fluid_of(stage)
         self.sensor = read_heated_sensor(stage, self.medium)
         self._row_pressures = stage.each(self._pressure)
@@ -34,6 +36,7 @@ class Observations:
         of_reference = stage.each(self._reference.pressure) if self.sensor else self._row_pressures
         stage.review(self._reference, of_reference)
         self._warn_of_vented_head()
+        warn_of_other_medium(stage, self._reference, stage.option("medium") or "")
         self.rows = self._first_rows()
         self.counts = np.diff(self.rows, append=len(stage.rows))
         if len(self.rows) > _MOST:
@@ -79,7 +82,13 @@ class Observations:
     def group(self, resolution: float) -> list[list[int]]:
         """Those at each nominal pressure, from the lowest up. `resolution` is in pascals."""
         levels = grouping.find_levels(
-            self._stage, self.pressures, self.used, resolution, self.labels("direction"), self.rows
+            self._stage,
+            self.pressures,
+            self.used,
+            resolution,
+            self.labels("direction"),
+            self.rows,
+            self.readings,
         )
         self._stage.repeats([self.all_rows(level) for level in levels], self._row_pressures)
         return levels

@@ -26,6 +26,7 @@ class Series:
         count = len(observations.pressures)
         self.levels = observations.group(resolution)
         self.nominals = grouping.means(observations.pressures, self.levels)
+        self.first_rows = observations.rows[[level[0] for level in self.levels]].tolist()
         pairs = ((index, place) for place, level in enumerate(self.levels) for index in level)
         self.level_of = dict(sorted(pairs))
         says_up = [word == "up" for word in observations.labels("direction") or ()]

@@ -6,12 +6,15 @@ import numpy as np
 
 from pbcore.plugin import Feed, Stage
 from pbcore_calibration._common.tolerances import Span, specified
+from pbcore_calibration._common.verdict_columns import ARITHMETIC
 from pbcore_calibration._gauges import series_figures
-from pbcore_calibration._gauges.codes import NOT_SHOWN, READINGS_THAT_SHOW
+from pbcore_calibration._gauges.codes import NOT_SHOWN, READINGS_THAT_SHOW, SMALL_REPEATABILITY
 from pbcore_calibration._gauges.series import Series
 
 FULL_WIDTH = math.sqrt(12)
 """Of a rectangular distribution, in standard deviations."""
+_AGREEING = 2.0
+"""Rising and falling readings agree if they differ by no more than this many steps."""
 
 
 class Spreads:
@@ -89,12 +92,37 @@ class Spreads:
             telling = telling[1:-1]
         return bool(np.isnan(telling).all())
 
+    def what_would_show(self, name: str) -> str:
+        """The readings may be there already, at pressures too far apart to make one point."""
+        series = self._series
+        ways = [series.rising[index] for level in series.levels[1:-1] for index in level]
+        if name == "hysteresis" and self._is_unseen(name) and len(set(ways)) > 1:
+            return 'a column "nominal", with one pressure for the rising and the falling reading'
+        return READINGS_THAT_SHOW[name]
+
+    def _do_directions_agree(self) -> bool:
+        """Their difference holds the repeatability, so that cannot be much larger."""
+        if self._is_unseen("hysteresis"):
+            return False
+        stage, steps = self._stage, self.shown["resolution"]
+        loops = np.nan_to_num(self.shown["hysteresis"]) / (1 + ARITHMETIC)
+        if np.all(loops <= _AGREEING * steps):
+            return True
+        of_reference = stage.uncertainties_of(stage.side("reference"), self._series.first_rows)
+        return bool(np.all(loops <= np.hypot(_AGREEING * steps, of_reference)))
+
     def _warn_of_unseen(self) -> None:
         is_mounted_once = len(set(self._series.mountings)) == 1
         for name in self.unseen:
-            if not (name == "reproducibility" and is_mounted_once):
+            if name == "repeatability" and self._do_directions_agree():
+                self._stage.warn(
+                    "one cycle does not show the repeatability, but the rising and falling "
+                    "readings agree so well that U would hardly change",
+                    code=SMALL_REPEATABILITY,
+                )
+            elif not (name == "reproducibility" and is_mounted_once):
                 self._stage.warn(
                     f"these points do not show the {name.replace('_', ' ')}, so U lacks it; "
-                    f'add {READINGS_THAT_SHOW[name]}, or state a known "{name}"',
+                    f'add {self.what_would_show(name)}, or state a known "{name}"',
                     code=NOT_SHOWN[name],
                 )

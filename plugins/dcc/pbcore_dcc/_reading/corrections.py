@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 import attrs
 import numpy as np
 
-from pbcore.plugin import TableRequest
+from pbcore.plugin import HoldsFor, TableRequest
 from pbcore_dcc._codes import GUESSED_FROM_DCC, ONLY_AS_FOUND
+from pbcore_dcc._conventions import OWN
 from pbcore_dcc._reading.choices import choose, contents_of, is_a_result, labels_of, state_of
 from pbcore_dcc._reading.figures import Figures, figures_of
 from pbcore_dcc._reading.tree import Node
@@ -61,6 +62,23 @@ def correction_rows(root: Node, request: TableRequest) -> list[Sequence[str | fl
     rows = zip(*(own[option.rows].tolist() for own in (reading, error, u)), strict=True)
     headings = [f"reading [{unit}]", f"error [{unit}]", f"u [{unit}]"]
     return [headings, *([float(f"{cell:.14g}") for cell in row] for row in rows)]
+
+
+def conditions_of_corrections(root: Node, request: TableRequest) -> HoldsFor:
+    """As a certificate of ours states them: with the errors, or else for the whole measurement."""
+    columns = choose(_options(root), request).columns
+    column = (columns.get("error") or next(iter(columns.values())))[0]
+    measurement = column.within("measurementResult") or column
+    stated = {
+        kind.removeprefix(OWN): node.text_at("noQuantity/content")
+        for holder in (*measurement.each("influenceConditions"), column)
+        for condition in holder.below("influenceCondition")
+        for node in condition.at("data/quantity")
+        for kind in node.types or condition.types
+        if kind.startswith(OWN)
+    }
+    partners = filter(None, stated.get("only_together_with", "").split(", "))
+    return HoldsFor(mode=stated.get("mode", ""), found_with=tuple(partners))
 
 
 def _options(root: Node) -> list[tuple[str, _Option]]:

@@ -8,10 +8,10 @@ import re
 from collections.abc import Sequence
 
 from pbcore import Papers, presentation
-from pbcore.plugin import TableRequest
-from pbcore_dcc._codes import DRAFT_DCC
-from pbcore_dcc._conventions import DRAFT, NO_DATE, NO_NUMBER, WEIGHTS
-from pbcore_dcc._reading.corrections import correction_rows
+from pbcore.plugin import HoldsFor, TableRequest
+from pbcore_dcc._codes import DCC_WITH_RESERVATIONS, DOUBTFUL_DCC, DRAFT_DCC
+from pbcore_dcc._conventions import DRAFT, NO_DATE, NO_NUMBER, OPEN_DOUBT, OWN, WEIGHTS
+from pbcore_dcc._reading.corrections import conditions_of_corrections, correction_rows
 from pbcore_dcc._reading.tree import Node, check_quantities, parse
 from pbcore_dcc._reading.weights import weight_rows
 
@@ -22,8 +22,7 @@ _SERIAL = re.compile(r"serial|serien|série|serie", re.IGNORECASE)
 def rows(request: TableRequest) -> Sequence[Sequence[str | float | None]]:
     root = parse(request.content)
     check_quantities(root)
-    if any(DRAFT in statement.types for statement in root.at(_STATEMENTS)):
-        request.warn("is a draft; ask its lab for the certificate as issued", code=DRAFT_DCC)
+    _warn_of_statements(root.at(_STATEMENTS), request)
     if {"mass", "density"} <= request.columns.keys():
         return weight_rows(root, request)
     if {"reading", "correction"} <= request.columns.keys():
@@ -34,18 +33,47 @@ def rows(request: TableRequest) -> Sequence[Sequence[str | float | None]]:
     )
 
 
+def _warn_of_statements(statements: Sequence[Node], request: TableRequest) -> None:
+    if any(DRAFT in statement.types for statement in statements):
+        request.warn("is a draft; ask its lab for the certificate as issued", code=DRAFT_DCC)
+    if doubts := [statement.name for statement in statements if OPEN_DOUBT in statement.types]:
+        request.warn(
+            f"was written with open doubts ({', '.join(doubts)}); ask its lab to settle them",
+            code=DOUBTFUL_DCC,
+        )
+    for statement in statements:
+        if statement.types & {f"{OWN}accepted", f"{OWN}departure"}:
+            text = " ".join(statement.text_at("declaration/content").split())
+            request.warn(f"has a reservation. {statement.name}: {text}", code=DCC_WITH_RESERVATIONS)
+
+
+def holds_for(request: TableRequest) -> HoldsFor:
+    root = parse(request.content)
+    check_quantities(root)
+    return conditions_of_corrections(root, request)
+
+
 def papers(request: TableRequest) -> Papers:
     root = parse(request.content)
     number = root.text_at("administrativeData/coreData/uniqueIdentifier")
     calibrated = _date(root.text_at("administrativeData/coreData/endPerformanceDate"))
     dues = [own for own in root.at(_STATEMENTS) if "recalibration" in own.types]
+    due = _date(dues[0].text_at("date")) if dues else None
     subject = _subject(root, is_weight_set=request.key.startswith("weights."))
+    if subject and WEIGHTS in subject.types:  # The certificate only quotes their masses.
+        stated = {
+            kind.removeprefix(OWN): identification.text_at("value")
+            for identification in subject.at("identifications/identification")
+            for kind in identification.types
+        }
+        number = stated.get("certificate", number)
+        calibrated, due = (_date(stated.get(key, "")) for key in ("calibrated", "due"))
     return Papers(
         description=subject.name if subject else "",
         serial=_serial(subject) if subject else "",
         certificate="" if number == NO_NUMBER else " ".join(number.split()),
         calibrated=calibrated,
-        due=_date(dues[0].text_at("date")) if dues else None,
+        due=due,
     )
 
 

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from pbcore import Papers, __version__, presentation
 from pbcore.presentation import Certified
-from pbcore_dcc._conventions import DRAFT, NO_DATE, NO_NUMBER, WEIGHTS
+from pbcore_dcc._conventions import DRAFT, NO_DATE, NO_NUMBER, OPEN_DOUBT, WEIGHT_PAPERS, WEIGHTS
 from pbcore_dcc._writing.elements import dcc, if_any, in_words, name, own_type, statement, words
 from pbcore_dcc._writing.masses import weighed
 
@@ -120,13 +120,21 @@ def _items(subject: Certified) -> Iterator[Element]:
     yield _item(title, stage.serial or papers.serial, id="item")
     if instrument := weighed(stage):
         papers = instrument.weight_papers
-        yield _item(papers.description or "Weights", papers.serial, id="weights", refType=WEIGHTS)
+        title, further = papers.description or "Weights", _of_weights(papers)
+        yield _item(title, papers.serial, *further, id="weights", refType=WEIGHTS)
 
 
-def _item(title: str, serial: str, **attributes: str) -> Element:
+def _of_weights(papers: Papers) -> Iterator[Element]:
+    for key, title in WEIGHT_PAPERS.items():
+        if value := getattr(papers, key):
+            parts = dcc("issuer", "other"), dcc("value", str(value)), name(title)
+            yield dcc("identification", parts, refType=own_type(key))
+
+
+def _item(title: str, serial: str, *further: Element, **attributes: str) -> Element:
     described = dcc("issuer", "calibrationLaboratory"), dcc("value", title), name("Description")
     identification = serial_number(serial) if serial else dcc("identification", described)
-    return dcc("item", name(title), dcc("identifications", identification), **attributes)
+    return dcc("item", name(title), dcc("identifications", identification, further), **attributes)
 
 
 def _statements(subject: Certified) -> Iterator[Element]:
@@ -158,6 +166,9 @@ def _reservations(subject: Certified) -> Iterator[Element]:
             yield statement(in_words(key), text, kind=own_type(key))
     if subject.outside_scope:
         yield statement("Accredited scope", subject.outside_scope, kind=own_type("outside_scope"))
+    for code in dict.fromkeys(doubt.code for doubt in subject.open_doubts):
+        text = "The laboratory has not settled this doubt, so a result or its U may be wrong."
+        yield statement(code, text, kind=OPEN_DOUBT)
     for code, reason in dict.fromkeys((doubt.code, doubt.accepted) for doubt in subject.accepted):
         yield statement(in_words(code.replace("-", " ")), reason, kind=own_type("accepted"))
     standards = [own for stage in subject.stages for own in stage.standards if own.lapse]

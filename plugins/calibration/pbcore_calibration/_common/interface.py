@@ -1,5 +1,7 @@
 """Two fluids in one line need a separator, with a head on each side (EAL-G26 4.3.3 b)."""
 
+import re
+
 import numpy as np
 
 from pbcore import physics
@@ -13,6 +15,11 @@ _ONE_LIQUID = 0.01
 _NEGLIGIBLE = 0.2
 """As a part of the reference's standard uncertainty."""
 _ROOM = 101_325.0, physics.ZERO_CELSIUS + 20
+_GAS = re.compile(r"\b(gas|air|nitrogen|helium|argon|oxygen|g?n[2₂]|he|ar|o2|co2)\b", re.IGNORECASE)
+_LIQUIDS = {"water": (995.0, 1000.0), "oil": (750.0, 980.0), "sebacate": (905.0, 920.0)}
+"""In kg/m³, the densities that a gauge's `medium` with this word may have in a room."""
+_HEAVY_OIL = 1100.0
+"""In kg/m³. A fluorinated liquid is denser than this, and is called an oil too."""
 _CURE = (
     'Let the reference be an instrument with model = "separator", from the composite plugin, '
     "which has a head on each side"
@@ -21,22 +28,39 @@ _CURE = (
 
 def warn_of_two_fluids(stage: Stage, reference: Side, test: Side) -> None:
     point = stage.plain.points[0]
-    phases = _phase(point, reference), _phase(point, test)
+    _warn(stage, reference, f'"{test.name}"', _phase(point, test), _density(point, test))
+
+
+def warn_of_other_medium(stage: Stage, reference: Side, medium: str) -> None:
+    """A gauge's `medium` is free text, so only a word that plainly names another fluid counts."""
+    named = (ends for word, ends in _LIQUIDS.items() if word in medium.casefold())
+    if _GAS.search(medium):
+        _warn(stage, reference, "the gauge", "gas", None)
+    elif ends := next(named, None):
+        taken = _density(stage.plain.points[0], reference)
+        is_vague = taken is None or (taken > _HEAVY_OIL and ends == _LIQUIDS["oil"])
+        nearest = None if is_vague else float(np.clip(taken or 0.0, *ends))
+        _warn(stage, reference, "the gauge", "liquid", nearest)
+
+
+def _warn(stage: Stage, reference: Side, test: str, phase: str, density: float | None) -> None:
+    """`test` names the other instrument, whose fluid has this `phase` and this `density`."""
     if not stage.each(lambda row: row["head"]).any():
         return
+    phases = _phase(stage.plain.points[0], reference), phase
     if set(phases) == {"gas", "liquid"}:
         stage.warn(
-            f'the whole head is taken as {phases[0]}, but "{test.name}" works with a {phases[1]}, '
+            f"the whole head is taken as {phases[0]}, but {test} works with a {phase}, "
             f"and each millimetre of liquid makes about 9 Pa. {_CURE}",
             "head",
             code=TWO_FLUIDS,
         )
     elif set(phases) == {"liquid"}:
-        _warn_of_two_liquids(stage, reference, test)
+        _warn_of_two_liquids(stage, reference, test, density)
 
 
-def _warn_of_two_liquids(stage: Stage, reference: Side, test: Side) -> None:
-    taken, other = (_density(stage.plain.points[0], side) for side in (reference, test))
+def _warn_of_two_liquids(stage: Stage, reference: Side, test: str, other: float | None) -> None:
+    taken = _density(stage.plain.points[0], reference)
     if taken is None or other is None or abs(other / taken - 1) <= _ONE_LIQUID:
         return
     errors = abs(
@@ -45,7 +69,7 @@ def _warn_of_two_liquids(stage: Stage, reference: Side, test: Side) -> None:
     if np.any(errors > _NEGLIGIBLE * stage.uncertainties_of(reference, range(len(errors)))):
         stage.warn(
             f"the whole head is taken as the reference's liquid, of {taken:.0f} kg/m³, but "
-            f'"{test.name}" works with one of {other:.0f} kg/m³, which makes up to '
+            f"{test} works with one of {other:.0f} kg/m³, which makes up to "
             f"{errors.max():.3g} Pa. {_CURE}. If one liquid filled both, give both that fluid",
             "head",
             code=TWO_FLUIDS,
