@@ -84,16 +84,26 @@ def _write_result(
 
 
 def _author(result: Result, output: Path) -> str:
-    """The job, and its certificate or else its items: a lab may use one job file for many."""
-    subject = (result.certificate or {}).get("number") or sorted(
-        {stage.serial for stage in result.stages.values()} - {""}
-    )
+    """The job, and which calibration it holds now: a lab may use one job file for many."""
+    subject = _subject(result)
     if result.job_file is None:
         return repr((_script(), result.title, list(result.stages), subject))
     job = str(real_path(result.job_file))
     with contextlib.suppress(ValueError):  # On another Windows drive.
         job = os.path.relpath(job, real_path(output).parent)  # A folder may move as a whole.
     return repr((os.path.normcase(job), subject))
+
+
+def _subject(result: Result) -> list[object]:
+    """The items and the certificate's number. Without one: customer, dates and readings files."""
+    stages, certificate = result.stages.values(), result.certificate or {}
+    serials = sorted({stage.serial for stage in stages} - {""})
+    if number := certificate.get("number"):
+        return [serials, number]
+    dates = sorted({str(stage.date) for stage in stages if stage.date})
+    tables = (table for stage in stages for table in stage.cells_read)
+    sheets = sorted({(table.file, table.sheet) for table in tables if table.key.endswith("points")})
+    return [serials, certificate.get("customer"), dates, sheets]
 
 
 def _script() -> str:
@@ -103,8 +113,8 @@ def _script() -> str:
 def _tell_of_kept(path: Path, kept: Path | None, stacklevel: int) -> None:
     if kept:
         message = (
-            f'the earlier "{path.name}" was not this job\'s own output, or had another certificate '
-            f'number, so it is kept as "{kept.name}"'
+            f'the earlier "{path.name}" is kept as "{kept.name}", because it may be of another job '
+            "or calibration, or has been edited or copied"
         )
         warnings.warn(message, ReportWarning, stacklevel=stacklevel)
 

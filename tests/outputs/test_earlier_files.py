@@ -6,6 +6,7 @@ from unittest import mock
 
 import pytest
 from helpers import cli, edited, example_text, job, write
+from sheets import GAUGE, LAB, PIECES
 
 import pbcore
 from pbcore.presentation import ReportWarning
@@ -44,6 +45,28 @@ def test_another_job_or_certificate_is_kept(option, name, file, number):
     done = cli("run", write_job(file, "335.930", number), option, name)
     assert (done.status, f'kept as "{kept}"' in done.err) == (0, True)
     assert Path(kept).read_bytes() == before != Path(name).read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("number", "change", "is_kept"),
+    [
+        ("", ("2024", "2025"), True),
+        ("", ("one.csv", "two.csv"), True),
+        ("", ("S1", "S2"), True),
+        ("", ("0.001 bar", "0.002 bar"), False),
+        ("17", ("S1", "S2"), True),
+        ("17", ("2024", "2025"), False),
+    ],
+)
+def test_another_calibration_by_the_same_job_file_is_kept(number, change, is_kept):
+    for name in ("one.csv", "two.csv"):
+        write(Path(name), "reference.reading [bar],reading [bar]\n0,0\n5,5.02")
+    text = LAB.format(pieces=PIECES, tester="") + GAUGE
+    text += 'serial = "S1"\ndate = 2024-03-01\npoints = "one.csv"\n'
+    text += f'[certificate]\nnumber = "{number}"\n' * bool(number)
+    for each in (text, text.replace(*change)):
+        assert cli("run", write(Path("a.toml"), each), "--save", "out.json").status == 0
+    assert Path("out.kept-1.json").exists() == is_kept
 
 
 def test_readings_and_an_edited_output_are_kept_in_turn():
