@@ -12,6 +12,9 @@ HIDDEN_CELLS = Code(
 STRUCK_CELLS = Code(
     "struck-through", "A cell is read, but all of it or a part of it is struck through.", _SETTLE
 )
+COMMENTED_CELLS = Code(
+    "cell-comment", "A cell is read, but has a comment or a note, which may rule it out.", _SETTLE
+)
 UNFILLED_ROWS = Code(
     "unfilled-rows",
     "Rows are read whose formulas show 0, as those of a template do until it is filled in.",

@@ -15,6 +15,7 @@ _DOUBTS = {
     Sign.HIDDEN: (cell_codes.HIDDEN_CELLS, "read, though {}"),
     Sign.STRUCK: (cell_codes.STRUCK_CELLS, "read, though {}"),
     Sign.PARTLY_STRUCK: (cell_codes.STRUCK_CELLS, "{}"),
+    Sign.COMMENTED: (cell_codes.COMMENTED_CELLS, "read, though {}; see what that says"),
     Sign.UNSURE_ZERO: (
         cell_codes.UNCALCULATED_ZERO,
         "{}. Recalculate the workbook (in LibreOffice, with Recalculate Hard) and save it",
@@ -51,11 +52,17 @@ def _doubt_rewritten(table: Headed, readings: np.ndarray) -> None:
 def _marked_cells(
     table: Headed, readings: np.ndarray, read: list[int]
 ) -> Iterator[tuple[Sign, int, int]]:
-    """The sign, the index and the column of each cell that is read, and has a mark."""
+    """The sign, the index and the column of each cell that is read, and has a mark.
+
+    A row's number is not read, but who strikes it through or comments on it means the row.
+    """
     grid = table.grid
+    labels = [c for c, h in table.headings.items() if h.key is None and c not in table.ignored]
     for mark in dict.fromkeys(grid.marks):
         area = _reach(table, mark)
-        if columns := [column for column in read if area.left <= column <= area.right]:
+        means_row = mark.sign in (Sign.STRUCK, Sign.COMMENTED) and area == mark.area
+        watched = [*read, *labels] if means_row else read
+        if columns := [column for column in watched if area.left <= column <= area.right]:
             top, below = grid.rows.searchsorted((area.top, area.bottom + 1)).tolist()
             for index in filter(readings.__getitem__, range(top, below)):
                 for column in columns:

@@ -11,6 +11,7 @@ class Sign(enum.Enum):
     HIDDEN = "hidden"
     STRUCK = "struck through"
     PARTLY_STRUCK = "partly struck through, and read without that part"
+    COMMENTED = "annotated with a comment"
     FORMULA_ZERO = "a formula that shows 0"
     UNSURE_ZERO = "0 from a formula that may never have been calculated"
 

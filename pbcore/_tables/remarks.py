@@ -17,6 +17,8 @@ from pbcore._tables.schema import REMARKS
 from pbcore._tables.table_codes import REMARK_ON_ROW
 
 _WORD = re.compile(r"[^\W\d_]+")
+_FLAG = re.compile(r"[*?!†‡✗✘×]|(?<=\d)x\b")
+_CLOCK = words.Words(r"\b(?:uhr|uur|hrs|hours?|heures?|horas?|o.clock)\b")
 _COUNTER = re.compile(r"[a-z]|[ivx]{1,5}")
 _MOMENTS = ("date", "time", "timestamp")
 
@@ -66,13 +68,14 @@ def _is_numbered(cell: Cell) -> bool:
 
 
 def _stem_of(cell: str) -> tuple[str, ...]:
-    """Its words, but for those that count or that name a series."""
+    """Its words, but for those that count or that name a series, and marks as in "3*"."""
     if words.is_number(cell):
         return ()
     found = _WORD.findall(cell.casefold())
-    return tuple(w for w in found if not (_COUNTER.fullmatch(w) or words.names_a_series(w)))
+    said = (w for w in found if not (_COUNTER.fullmatch(w) or words.names_a_series(w)))
+    return (*said, *_FLAG.findall(cell.casefold()))
 
 
 def _length_of(cell: str) -> int:
     """The names of days and months change down a column, but not their number."""
-    return sum(len(word) > 2 for word in _WORD.findall(cell))
+    return sum(len(word) > 2 for word in _WORD.findall(_CLOCK.sub("", cell)))

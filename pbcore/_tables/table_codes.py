@@ -29,7 +29,7 @@ REMARK_ON_ROW = Code(
 )
 TITLE_DISAGREES = Code(
     "title-disagrees",
-    "A title or a footer names another unit, mode or basis than the job reads.",
+    "A title, a heading or a footer names another unit, mode or basis than the job reads.",
     "Correct the job. If the job is right, leave those words out with `ignore_rows` or `range`.",
 )
 CELLS_NOT_READ = Code(

@@ -43,6 +43,7 @@ class _Repeated(NamedTuple):
     value: Cell | Runs
     style: Style
     is_formula: bool
+    has_comment: bool
     height: int
     width: int
 
@@ -111,6 +112,8 @@ class _Sheet:
                 yield from cell.style.show(row, column, cell.value)
                 if cell.is_formula and cell.value == 0:
                     yield Mark.on_cell(row, column, Sign.FORMULA_ZERO)
+                if cell.has_comment:
+                    yield Mark.on_cell(row, column, Sign.COMMENTED)
                 if cell.height > 1 or cell.width > 1:
                     yield Area(row, column, row + cell.height - 1, column + cell.width - 1)
         yield from self._marks
@@ -124,12 +127,13 @@ class _Sheet:
                 continue
             height = whole_number(settings.get("number-rows-spanned"), 1)
             width = whole_number(settings.get("number-columns-spanned"), 1)
+            is_formula, has_comment = "formula" in settings, element.find("annotation") is not None
             named = settings.get("style-name") or row_style
             for columns, column_style in self._by_style(start, stop):
                 style = self._styles.of_cell(named or column_style)
                 if (value := self._value(element, settings, style)) == "":
                     break
-                yield _Repeated(columns, value, style, "formula" in settings, height, width)
+                yield _Repeated(columns, value, style, is_formula, has_comment, height, width)
 
     def _by_style(self, start: int, stop: int) -> Iterator[tuple[range, str]]:
         """Equal cells side by side may still take different styles from their columns."""

@@ -1,7 +1,9 @@
 """The archive in which Excel keeps a workbook."""
 
+import contextlib
 import posixpath
 import zipfile
+from xml.parsers.expat import ExpatError
 
 from pbcore._tables.books.markup import elements
 
@@ -27,6 +29,12 @@ class Package:
         if (part := self.part(relation)) is None:
             raise ValueError("a sheet is missing")
         return part
+
+    def comments(self, sheet: str) -> str | None:
+        """The member that has the comments on a sheet's cells, if there is one."""
+        with contextlib.suppress(KeyError, ExpatError):
+            return self._names[self._related(sheet.replace("\\", "/"))["comments"].lower()]
+        return None
 
     def is_chart(self, relation: str) -> bool:
         return "chartsheets/" in self._parts.get(relation, "")

@@ -49,6 +49,7 @@ class XlsBook:
             (sheet, *struct.unpack_from("<HH", body)) for sheet, body in records.formulas
         }
         self._uncalculated = _uncalculated(records.formulas)
+        self._comments = records.comments
         worksheets = enumerate(book.sheet_names())
         self.tabs: list[Tab] = []
         for hidden, is_worksheet in records.tabs:
@@ -73,6 +74,9 @@ class XlsBook:
                     if value == 0 and (index, row, column) in self._formulas:
                         yield Mark.on_cell(row + 1, column, Sign.FORMULA_ZERO)
         yield from _hidden_or_merged(sheet)
+        for worksheet, row, column in self._comments:
+            if worksheet == index:
+                yield Mark.on_cell(row + 1, column, Sign.COMMENTED)
 
     def _value(self, kind: int, value: Any, starts: list[tuple[int, int]] | None) -> Cell | Runs:
         if kind == xlrd.XL_CELL_ERROR:

@@ -3,11 +3,12 @@
 import struct
 
 _FORMULA, _SHEET, _STRINGS, _STRING_CELL = 0x06, 0x85, 0xFC, 0xFD
+_NOTE = 0x1C
 _WORKSHEET, _MACRO_MODULE = 0, 6
 _UNNEEDED = frozenset(
     (
         *(0x17, 0x18, 0x23, 0x15F, 0x1AE),  # Names, and links to other workbooks.
-        *(0x1C, 0x5D, 0xEC, 0x1B6, 0x1B8, 0x800),  # Notes, drawings and hyperlinks.
+        *(_NOTE, 0x5D, 0xEC, 0x1B6, 0x1B8, 0x800),  # Notes, drawings and hyperlinks.
         *(0x1A, 0x1B, 0x41, 0xA0, 0x23E),  # Page breaks, panes and windows.
         *(0x5C, 0x92, 0x293, 0x1B0, 0x1B1),  # The author, colours, named and conditional styles.
     )
@@ -24,12 +25,16 @@ class XlsRecords:
         """Whether each is hidden, and whether it is a worksheet."""
         self.formulas: list[tuple[int, bytes]] = []
         """Each formula's record, with the index of its worksheet."""
+        self.comments: list[tuple[int, ...]] = []
+        """The worksheet, the row and the column of each."""
         starts: dict[int, int] = {}
         sheet = position = count_place = needed_strings = 0
         while position + 4 <= len(stream):
             kind, size = struct.unpack_from("<HH", stream, position)
             body = stream[position + 4 : position + 4 + size]
             sheet = starts.get(position, sheet)
+            if kind == _NOTE and len(body) >= 4:
+                self.comments.append((sheet, *struct.unpack_from("<HH", body)))
             if kind in _UNNEEDED:
                 struct.pack_into("<H", self.mended, position, _UNKNOWN)
             elif kind == _SHEET and body[5] != _MACRO_MODULE:

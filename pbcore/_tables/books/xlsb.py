@@ -16,6 +16,7 @@ _FORMULAS = _TEXT_FORMULA, _REAL_FORMULA, _BOOL_FORMULA, _ERROR_FORMULA = range(
 _NEXT_CELLS = range(12, 19)  # Those from _BLANK to _SHARED_TEXT, without their column.
 _STRING, _FONT, _FORMAT, _STYLE, _COLUMNS, _RICH_TEXT = 19, 43, 44, 47, 60, 62
 _PROPERTIES, _SHEET, _CALCULATION, _MERGED, _CELL_STYLES = 153, 156, 157, 176, 617
+_COMMENT = 635
 _CALCULATE_ON_LOAD, _SOME_UNCALCULATED = 0x01, 0x10
 _STRUCK, _HIDDEN_ROW, _HEIGHT_IS_SET = 0x08, 0x10, 0x20
 
@@ -80,6 +81,10 @@ class XlsbBook:
                 yield from self._styles.get(style & 0xFFFFFF, PLAIN).show(row, column, value)
                 if kind == _REAL_FORMULA and value == 0:
                     yield Mark.on_cell(row, column, Sign.FORMULA_ZERO)
+        for kind, body in self._records(self._package.comments(self._package.sheet(relation))):
+            if kind == _COMMENT and len(body) >= 20:
+                top, _, left, _ = struct.unpack_from("<4I", body, 4)
+                yield Mark.on_cell(top + 1, left, Sign.COMMENTED)
 
     def _value(self, kind: int, value: bytes) -> Cell | Runs:
         if kind in _FORMULAS and self._calculation & _SOME_UNCALCULATED:

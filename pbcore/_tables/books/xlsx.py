@@ -101,6 +101,13 @@ class XlsxBook:
             if _is_hidden(element, "ht", LEAST_POINTS):
                 yield Mark.hidden_rows(row, row)
         yield from _placeholders(unsure_zeros, has_results)
+        yield from self._comments(part)
+
+    def _comments(self, part: str) -> Iterator[Mark]:
+        with contextlib.suppress(ExpatError, UnfitError):
+            for element in self._elements(self._package.comments(part), "comment"):
+                cell = element.get("ref")
+                yield Mark(Area.parse(f"{cell}:{cell}"), Sign.COMMENTED)
 
     def _needed_elements(self, part: str) -> Iterator[Element]:
         """A fault after the cells and the merged areas does no harm."""
