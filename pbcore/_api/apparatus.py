@@ -24,6 +24,7 @@ from pbcore._api.objects import (
 from pbcore._api.translation import ONE_UNCERTAINTY
 from pbcore._balances.usual_keys import BAROMETER_HEAD, HEAD
 from pbcore._jobs.reading.conditions import AIR_FORMULA, CONDITIONS, check_rivals
+from pbcore._jobs.reading.kept_standards import KeptStandards
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.codes import GIVEN_TWICE, ONE_OBJECT_TWO_ERRORS, UNUSED_UNCERTAINTY
@@ -44,6 +45,7 @@ class Apparatus(Equipment):
 
     model: Instrument = attrs.field(repr=False, kw_only=True)
     registry: Registry = attrs.field(repr=False, kw_only=True)
+    _kept: KeptStandards = attrs.field(factory=KeptStandards, init=False, repr=False)
 
     def pressure(self, **readings: Any) -> Estimate | Estimates:
         """The pressure for these readings and conditions, or a column of them for arrays.
@@ -72,7 +74,8 @@ class Apparatus(Equipment):
             elif item is not None:
                 keys[key] = _as_one_error(job, key, item)
         points = {"points": _of_one_dimension(columns)} if columns else {}
-        result = job.stage("use", task="pressure", instrument=self, **keys, **points).run()
+        job.stage("use", task="pressure", instrument=self, **keys, **points)
+        result = job.prepared(kept=self._kept).evaluated().result(simulate=True)
         script_warnings.pass_on(result.findings, stacklevel=2)
         for key in _unused_conditions(stated, result["use"]):
             text = "its uncertainty is not used, as this pressure does not depend on it"

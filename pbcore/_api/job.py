@@ -16,6 +16,7 @@ from pbcore._api.translation import Translation, snapshot
 from pbcore._jobs.files.dotted_keys import is_within
 from pbcore._jobs.files.entries import Document, Entry
 from pbcore._jobs.reading import conditions
+from pbcore._jobs.reading.kept_standards import KeptStandards
 from pbcore._jobs.reading.restating import apply_amendments
 from pbcore._jobs.run import Progress, Run
 from pbcore._kernel.codes import GIVEN_TWICE
@@ -170,7 +171,12 @@ class Job:
         """The job read, and evaluated to first order. It is for pbcore's own use."""
         return self.prepared(need_stages, on).evaluated()
 
-    def prepared(self, need_stages: bool = True, on: datetime.date | None = None) -> Run:
+    def prepared(
+        self,
+        need_stages: bool = True,
+        on: datetime.date | None = None,
+        kept: KeptStandards | None = None,
+    ) -> Run:
         """The same, before any of its declarations has been read."""
         document = self._document()
         findings, has_stages = document.findings, bool(document.sections["stages"])
@@ -181,7 +187,7 @@ class Job:
                 Place(self._file.name if self._file else "", "stages"),
                 'there is nothing to run; add a stage, such as [stages.use] with task = "pressure"',
             )
-        return Run(document, self._registry, on)
+        return Run(document, self._registry, on, kept)
 
     def _add(self, section: str, tables: Mapping[str, Any]) -> Self:
         for name, raw in tables.items():

@@ -83,7 +83,7 @@ def two_errors(first_key: str) -> str:
 
 
 def has_array_of_uncertainties(item: Any) -> bool:
-    return isinstance(item, QuantityKeys) and any(is_array(item.get(form)) for form in FORMS)
+    return isinstance(item, QuantityKeys) and any(is_array(item[f]) for f in FORMS if f in item)
 
 
 def with_unit(number: object, unit: str) -> str:
@@ -95,6 +95,8 @@ def is_number(item: Any) -> bool:
 
 
 def is_array(item: Any) -> bool:
+    if item is None or isinstance(item, str | float):  # NumPy would make an array to find out.
+        return False
     return isinstance(item, list | tuple | range) or np.ndim(getattr(item, "values", item)) > 0
 
 

@@ -18,6 +18,8 @@ from pbcore._api.objects import (
     with_unit,
 )
 from pbcore._jobs.reading.inputs.given import Given, estimate_of_influence
+from pbcore._jobs.reading.inputs.spreads import InOwnUnit
+from pbcore._jobs.reading.inputs.usage import ObjectSerial
 from pbcore._kernel.budgets.budget import BudgetRow
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
@@ -32,6 +34,8 @@ ONE_UNCERTAINTY = (
     "an uncertainty is one number; for one at each point, give a job's points a further column, "
     'such as "temperature u [K]"'
 )
+_PLAIN = (str, int, float, InOwnUnit, ObjectSerial)
+"""Types that an entry takes as they are. Other subclasses, such as NumPy's, it does not."""
 _REPEATED = (("pieces",), ("points",), ("points ",))
 _TABLE_KEYS = {
     "stages": "points",
@@ -43,6 +47,8 @@ _TABLE_KEYS = {
 
 def snapshot(item: Any) -> Any:
     """A copy that later changes to a script's lists and tables leave alone."""
+    if isinstance(item, _PLAIN):
+        return item
     if isinstance(item, QuantityKeys):
         return item.with_keys(snapshot(dict(item)))
     if isinstance(item, Mapping):
@@ -72,7 +78,7 @@ class Translation:
 
     def plain(self, item: Any, path: tuple[str, ...] = ()) -> Any:
         """What TOML would have given, with a `Given` for each number that brings its own errors."""
-        if type(item) in (str, int, float):  # Not their subclasses, such as NumPy's.
+        if type(item) in _PLAIN:
             return item
         if type(item) is list and all(type(part) is str for part in item):  # As a load is.
             return list(item)
@@ -138,6 +144,8 @@ def _has_keys_of_a_stage(path: tuple[str, ...]) -> bool:
 
 
 def _estimate(item: Any, unit: str, path: tuple[str, ...]) -> Estimate | None:
+    if item is None or isinstance(item, str):
+        return None
     if isinstance(item, BudgetRow):
         raise UnfitError(f"{'.'.join(path)}: a budget row is no input; pass its result instead")
     if is_uncertain(item):

@@ -126,7 +126,7 @@ class Side(BaseSide):
             cautions += balance_cautions.of_vacuum(
                 self.device, self.feeds["air_pressure"], whole, pressures
             )
-        for caution in cautions:
+        for caution in (caution for caution in cautions if np.count_nonzero(caution.where)):
             where = np.broadcast_to(caution.where, len(self.vented))
             yield attrs.evolve(caution, where=where & ~self.vented)
         if self.vented.any() and x.has("trim"):

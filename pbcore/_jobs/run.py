@@ -2,8 +2,10 @@
 
 import datetime
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Self
+
+import attrs
 
 from pbcore._jobs import inventory
 from pbcore._jobs.files.entries import Document, Entry
@@ -14,6 +16,7 @@ from pbcore._jobs.reading.equipment.instrument_reader import read_instrument
 from pbcore._jobs.reading.equipment.weight_sets import read_weights
 from pbcore._jobs.reading.inputs.correlations import StatedCorrelations
 from pbcore._jobs.reading.job_settings import read_certificate, read_settings
+from pbcore._jobs.reading.kept_standards import KeptStandards
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.measurements.stage_conditions import check_conditions
 from pbcore._jobs.reading.measurements.stage_reader import read_stage
@@ -21,6 +24,7 @@ from pbcore._jobs.reading.stage_days import stage_days
 from pbcore._jobs.stage_runs import StageRuns
 from pbcore._jobs.stages.settling import open_messages
 from pbcore._kernel.codes import NO_READINGS, PLUGIN_FAULT
+from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import Place, ReportedError, WaitingError
 from pbcore._kernel.quantities.papers import Standard
 from pbcore._kernel.quantities.stated import StatedValue
@@ -36,7 +40,8 @@ class Run:
     """Reads each declaration in its turn, and evaluates each stage to first order.
 
     Checking a job does that too, since some mistakes show only then.
-    The standards that it lists are those in force `on` a day, if one is given.
+    The standards that it lists are those in force `on` a day, if one is given. A run with
+    `kept` standards is one of a series that gives only estimates and findings.
     """
 
     def __init__(
@@ -44,8 +49,9 @@ class Run:
         document: Document,
         registry: BaseRegistry,
         on: datetime.date | None = None,
+        kept: KeptStandards | None = None,
     ) -> None:
-        self._document, self._findings = document, document.findings
+        self._document, self._findings, self._kept = document, document.findings, kept
         self._settings = read_settings(document.sections["evaluation"], self._findings)
         self._particulars, self._files, self._attaches = read_certificate(document)
         self._calibrations = Calibrations(document.sections, self._findings)
@@ -55,6 +61,8 @@ class Run:
         self._lab = lab = (
             self._labs[self._calibrations.on(on)] if on else [*self._labs.values()][-1]
         )
+        if kept:
+            lab.quantities.maker.last_made = kept.quantities
         cmc = read_cmc(document.sections["evaluation"].get("cmc"), lab)
         self._runs = StageRuns(lab, self._settings, cmc)
         self.ledger = lab.ledger
@@ -96,13 +104,26 @@ class Run:
         editions = {edition: lab.shelf.sections for edition, lab in self._labs.items()}
         declared = (entry for each in editions.values() for entry in each["instruments"].values())
         roles = order.roles_in(declared, self._lab.registry)
-        for turn in order.turns(editions, self._editions, self._lab.shelf.records, roles):
+        turns = list(order.turns(editions, self._editions, self._lab.shelf.records, roles))
+        for turn in turns:
             lab = self._labs[turn.edition]
             if turn.item == order.CONDITIONS:
                 with self._findings.about(subject_in(turn.edition, turn.item)):
                     check_conditions(lab)
+                if self._kept:
+                    self._kept.give_to(lab, functools.partial(self._standards_alone, lab, turns))
             else:
                 lab.shelf.put(turn, functools.partial(self._make, *turn.item, lab))
+
+    def _standards_alone(self, like: Lab, turns: Iterable[order.Turn]) -> Lab:
+        """A new lab that has read the same instruments and weight sets, and nothing else."""
+        reader = attrs.evolve(like.reader, hashes={}, paths=[], weight_cells={})
+        document = attrs.evolve(self._document, reader=reader, findings=Findings())
+        lab = Lab.of(document, like.registry).for_edition(like.shelf.edition, like.shelf.sections)
+        for turn in turns:
+            if turn.item[0] in ("weights", "instruments"):
+                lab.shelf.put(turn, functools.partial(self._make, *turn.item, lab))
+        return lab
 
     def _make(self, section: str, name: str, lab: Lab) -> object:
         entry = lab.shelf.sections[section][name]
@@ -163,7 +184,7 @@ class Run:
         stages, chain = self._runs.results(self._particulars, self._calibrations.renewals)
         if monte_carlo:
             chain.warn_of_linear_links(monte_carlo.place, self._findings)
-        joined = lab.shelf.across_files.joined(lab.quantities.declared, self._runs.used_inputs())
+        joined = lab.shelf.across_files.joined(lab.quantities.declared, self._runs.used_inputs)
         stages, found = self._runs.settled(stages, is_whole=simulate or not monte_carlo)
         return Result(
             title=self._document.title,

@@ -55,6 +55,7 @@ class Findings:
     noted: dict[Finding, list[Subject]] = attrs.Factory(dict)
     failures: int = 0
     _subject: Subject = WHOLE_JOB
+    _warned: int = 0
 
     @property
     def warnings(self) -> dict[str, None]:
@@ -68,6 +69,12 @@ class Findings:
     def warn(self, place: Place, message: str, code: Code = PLUGIN_WARNING) -> None:
         finding = Finding(code.name, code.doubt, place, message)
         self.noted.setdefault(finding, []).append(self._subject)
+        self._warned += 1
+
+    @property
+    def count(self) -> int:
+        """It grows with each mistake and each warning, even with one that was met before."""
+        return self.failures + self._warned
 
     @contextmanager
     def about(self, subject: Subject) -> Iterator[None]:

@@ -48,6 +48,13 @@ class HeldFile(str):
         held.content = content
         return held
 
+    def __eq__(self, other: object) -> bool:
+        return super().__eq__(other) is True and self.content == getattr(
+            other, "content", self.content
+        )
+
+    __hash__ = str.__hash__
+
 
 @attrs.define
 class Reader:

@@ -63,6 +63,8 @@ def read_days(text: str) -> list[datetime.date]:
     >>> [str(day) for day in read_days("13 to 14 March 2025")], read_days("2025-13-45")
     (['2025-03-13', '2025-03-14'], [])
     """
+    if not text:
+        return []
     with contextlib.suppress(UnfitError):
         return [read_date(text)]
     *starts, end = re.findall(_YEAR_FIRST, text) or re.split(_UNTIL, text)

@@ -1,7 +1,7 @@
 """What a job and its records declare alike, and what they declare differently."""
 
 import itertools
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 import attrs
 
@@ -51,8 +51,9 @@ class AcrossFiles:
                     NEW_DECLARATION,
                 )
 
-    def joined(self, declared: Declared, used: Collection[str]) -> list[Joined]:
-        """Those of the `used` inputs that several files declare, and that are taken as one."""
+    def joined(self, declared: Declared, used_inputs: Callable[[], set[str]]) -> list[Joined]:
+        """Those of the used inputs that several files declare, and that are taken as one."""
+        used = used_inputs() if self.records else set()
         holders: dict[tuple[str, str], list[str]] = {}
         for file, record in self.records.items():
             for source_id, source in record.sources.items():

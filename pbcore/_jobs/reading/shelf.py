@@ -38,20 +38,22 @@ class Shelf:
     findings: Findings
     under_test: dict[str, Device | None] = attrs.Factory(dict)
     edition: Edition = ()
-    _made: ChainMap[Item, Any] = attrs.Factory(lambda: ChainMap({}, {}))
+    made: ChainMap[Item, Any] = attrs.Factory(lambda: ChainMap({}, {}))
     _faulty: set[Item] = attrs.Factory(set)
     _unfinished: tuple[Item, ...] = ()
-    _built_from: dict[Item, set[Item]] = attrs.Factory(dict)
+    built_from: dict[Item, set[Item]] = attrs.Factory(dict)
 
     def for_edition(self, edition: Edition, sections: Sections) -> "Shelf":
-        made = ChainMap({}, self._made.maps[1])
+        made = ChainMap({}, self.made.maps[1])
         return attrs.evolve(self, edition=edition, sections=sections, made=made, built_from={})
 
     def put(self, turn: Turn, make: Callable[[], Any]) -> None:
         """Make an item when its turn has come, and note its mistakes."""
+        if turn.item in self.made:
+            return
         section, name = turn.item
         self._unfinished = (*turn.waiting, turn.item)
-        standards, stages = self._made.maps
+        standards, stages = self.made.maps
         made = stages if section == "stages" else standards
         before, made[turn.item] = self.findings.failures, None
         place = self.sections[section][name].place
@@ -61,9 +63,14 @@ class Shelf:
             self._faulty.add(turn.item)
         self._unfinished = ()
 
+    def take_over(self, other: "Shelf") -> None:
+        """Its standards, which then need no turn here."""
+        self.made.maps[0].update(other.made.maps[0])
+        self.built_from |= other.built_from
+
     def declarations_of(self, stage: str) -> set[Subject]:
         """The instruments and weight sets that a stage uses, and the conditions if it has any."""
-        used = self._built_from.get(("stages", stage), set())
+        used = self.built_from.get(("stages", stage), set())
         return {subject_in(self.edition, item) for item in (used | {CONDITIONS} if used else ())}
 
     def weights(self, name: str) -> WeightSet:
@@ -100,7 +107,7 @@ class Shelf:
 
     def calibrated_by(self, identity: str) -> Device | None:
         """The instrument of an earlier stage, if it has one whose plugin is installed."""
-        for (section, _), made in self._made.items():
+        for (section, _), made in self.made.items():
             if section == "stages" and made and made.id == identity:
                 return made.device() if made.device else None
         for name, runs in self.records.stages.items():
@@ -151,7 +158,7 @@ class Shelf:
         namesakes = {
             section: self._get(section, name)
             for section, name in declared.items()
-            if name and (section, name) in self._made and (section, name) not in self._unfinished
+            if name and (section, name) in self.made and (section, name) not in self._unfinished
         }
         self._warn_of_changed_parts(device, recorded.file)
         return self.across_files.as_of_today(
@@ -163,7 +170,7 @@ class Shelf:
         for part in device.parts.values():
             self._warn_of_changed_parts(part, file)
             for section, then in (("instruments", part), ("weights", part.weights)):
-                today = self._made.get((section, then.name)) if then else None
+                today = self.made.get((section, then.name)) if then else None
                 if then and today and today.id != then.id:
                     self.findings.warn(
                         today.place,
@@ -189,9 +196,9 @@ class Shelf:
             names = " -> ".join(".".join(step) for step in loop if step != CONDITIONS)
             raise UnfitError(f"these refer to each other in a cycle: {names}; remove one reference")
         self.findings.failures += item in self._faulty
-        if self._made.get(item) is None:
+        if self.made.get(item) is None:
             raise ReportedError
         if self._unfinished and section != "stages":  # The chain tells what rests on a stage.
-            parts = self._built_from.setdefault(self._unfinished[-1], set())
-            parts |= {item, *self._built_from.get(item, ())}
-        return self._made[item]
+            parts = self.built_from.setdefault(self._unfinished[-1], set())
+            parts |= {item, *self.built_from.get(item, ())}
+        return self.made[item]

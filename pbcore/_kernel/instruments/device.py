@@ -73,4 +73,5 @@ def takes_mode_of_parts(model: Instrument) -> bool:
 
 def roles_of(model: Instrument) -> tuple[Role, ...]:
     """The instruments that a model is built from. Most have none, and need not say so."""
-    return tuple(model.roles) if isinstance(model, Composite) else ()
+    has_roles = hasattr(model, "roles")  # A protocol's own check is slow.
+    return tuple(model.roles) if has_roles and isinstance(model, Composite) else ()

@@ -87,7 +87,7 @@ class Identities:
     """
 
     origins: dict[str, Origin] = attrs.Factory(dict)
-    _namesakes: dict[str, list[str]] = attrs.Factory(dict)
+    namesakes: dict[str, list[str]] = attrs.Factory(dict)
 
     def make(self, *declaration: Any, owner: Owner, as_read: Iterable[Any] = ()) -> str:
         """The identity of a declaration. `as_read` is the same with its tables' contents."""
@@ -103,18 +103,26 @@ class Identities:
         names = {own: self._admit(own, origins.get(own) or Origin(own)) for own in strangers}
         return {own: name for own, name in names.items() if name != own}
 
+    def take_over(self, other: "Identities") -> bool:
+        """Take in all of another's, unless one is declared like one of these by another owner."""
+        if not self.namesakes.keys().isdisjoint(other.namesakes):
+            return not self.adopt(other.origins, other.origins)
+        self.origins |= other.origins
+        self.namesakes |= {key: [*names] for key, names in other.namesakes.items()}
+        return True
+
     def only(self, kept: Container[str]) -> "Identities":
         """The same, had it met none but these."""
         namesakes = {
             key: left
-            for key, names in self._namesakes.items()
+            for key, names in self.namesakes.items()
             if (left := [name for name in names if name in kept])
         }
         return Identities({n: origin for n, origin in self.origins.items() if n in kept}, namesakes)
 
     def _admit(self, own: str, origin: Origin) -> str:
         owner, keys = origin.owner, dict.fromkeys([own, origin.alike])
-        namesakes = [other for key in keys for other in self._namesakes.get(key, ())]
+        namesakes = [other for key in keys for other in self.namesakes.get(key, ())]
         fitting = [other for other in namesakes if not self.owner_of(other).differs_from(owner)]
         if fitting:
             chosen = min(fitting, key=lambda other: self.owner_of(other).serial != owner.serial)
@@ -126,8 +134,8 @@ class Identities:
             chosen = identity(own, attrs.asdict(owner)) if own in self.origins else own
             self.origins[chosen] = origin
         for key in (*keys, chosen):
-            if chosen not in self._namesakes.setdefault(key, []):
-                self._namesakes[key].append(chosen)
+            if chosen not in self.namesakes.setdefault(key, []):
+                self.namesakes[key].append(chosen)
         return chosen
 
     def _as_alike(self, rounded: Any) -> Any:

@@ -86,6 +86,17 @@ class Ledger:
                 self.stated.setdefault(stage, other.stated[link.id])
         return tuple(renamed(stage, names) for stage in stages)
 
+    def take_over(self, other: "Ledger") -> bool:
+        """Take in all that another knows, unless some of its identities mean other things here."""
+        if not self.identities.take_over(other.identities):
+            return False
+        for known, more in zip(
+            *(attrs.astuple(each, recurse=False) for each in (self, other)), strict=True
+        ):
+            if isinstance(known, dict | set):
+                known |= more | known
+        return True
+
     def covariance(self, first: Dependence, second: Dependence) -> Number:
         covariance = sum(
             slope * second[source] for source, slope in first.items() if source in second

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import attrs
 
 from pbcore._jobs.files.entries import Entry
+from pbcore._jobs.reading.inputs.last_made import LastMade
 from pbcore._jobs.reading.inputs.quantity_tables import (
     TERM,
     check_parts_per_million,
@@ -49,6 +50,7 @@ class QuantityMaker:
     stated: dict[str, None] = attrs.Factory(dict)
     cells_read: dict[Corrections, CellsRead] = attrs.Factory(dict)
     made: dict[str, Quantity] = attrs.Factory(dict)
+    last_made: LastMade = attrs.Factory(LastMade)
 
     def owner(self, use: Use) -> Owner:
         if use.salt:
@@ -56,8 +58,13 @@ class QuantityMaker:
         return Owner(use.serial, self.lab)
 
     def make(self, entry: Entry, declaration: Input, use: Use) -> Quantity:
-        read = self._of_table if isinstance(entry.raw, Mapping) else self._of_value
-        quantity = self.made[use.key or entry.place.key] = read(entry, declaration, use)
+        if isinstance(entry.raw, Mapping):
+            quantity = self.last_made.or_anew(
+                self._of_table, entry, declaration, use, self.findings, self.ledger.identities
+            )
+        else:
+            quantity = self._of_value(entry, declaration, use)
+        self.made[use.key or entry.place.key] = quantity
         return quantity
 
     def _of_value(self, entry: Entry, declaration: Input, use: Use) -> Quantity:

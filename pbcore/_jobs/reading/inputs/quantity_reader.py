@@ -36,6 +36,8 @@ from pbcore._kernel.units.parsing import parse_unit
 from pbcore._plugins.registry import BaseRegistry
 
 _ANYTHING = Input("quantity", None, "A named quantity")
+_Declaration = tuple[Entry, Papers, Standard | None]
+"""A named quantity without its papers, those papers, and the sensor that it is."""
 
 
 @attrs.define(eq=False)
@@ -51,6 +53,7 @@ class QuantityReader:
     declared: dict[str, dict[str, Source]] = attrs.Factory(dict)
     used_names: set[str] = attrs.Factory(set)
     _open_models: list[Place] = attrs.Factory(list)
+    _declarations: dict[str, _Declaration] = attrs.field(init=False, factory=dict)
 
     def read(self, entry: Entry, declaration: Input, use: Use = CONSTANT) -> Quantity:
         """The quantity. Its value is None if only its uncertainty is stated."""
@@ -110,21 +113,26 @@ class QuantityReader:
 
     def _of_sensor(self, entry: Entry, declaration: Input, use: Use) -> Quantity:
         sensor, reading = sensor_readings.sensor_and_reading(entry, use)
-        sensor_readings.check_sensor(self.resolved(sensor)[0])
+        sensor_readings.check_sensor(self.target(sensor))
         return sensor_readings.read_by(
             self.read_undeclared(sensor, declaration, use),
             self.maker.make(reading, declaration, use),
         )
 
+    def target(self, entry: Entry) -> Entry:
+        """The declaration that an entry stands for."""
+        target = references.followed(entry, self.named, self.used_names)
+        name = target.place.key.removeprefix("quantities.")
+        return self._declaration(name)[0] if self.named.get(name) is target else target
+
     def resolved(self, entry: Entry, use: Use = CONSTANT) -> tuple[Entry, Use]:
-        """The declaration that an entry stands for. A named one belongs to no stage."""
+        """The same, and its use. A named one belongs to no stage."""
         target = references.followed(entry, self.named, self.used_names)
         name = target.place.key.removeprefix("quantities.")
         if self.named.get(name) is not target:
             return target, use
-        sensor = self._sensor(name)
         serial = target.raw.get("serial") if isinstance(target.raw, Mapping) else None
-        target, papers = without_papers(target, self.maker.reader, self.findings)
+        target, papers, sensor = self._declaration(name)
         return target, attrs.evolve(
             use,
             salt="",
@@ -137,15 +145,20 @@ class QuantityReader:
 
     def sensors(self) -> list[Standard]:
         """All the named quantities that count as standards."""
-        return list(filter(None, map(self._sensor, self.named)))
+        return [sensor for _, _, sensor in map(self._declaration, self.named) if sensor]
 
-    def _sensor(self, name: str) -> Standard | None:
+    def _declaration(self, name: str) -> _Declaration:
         """A named quantity is a sensor if it has papers, or a table of corrections."""
+        if name in self._declarations:
+            return self._declarations[name]
+        before = self.findings.count
         entry, papers = without_papers(self.named[name], self.maker.reader, self.findings)
-        table = entry.raw if isinstance(entry.raw, Mapping) else {}
-        if papers == Papers() and "corrections" not in table:
-            return None
-        return Standard(name, "sensor", papers, str(table.get("model", "")))
+        table, sensor = entry.raw if isinstance(entry.raw, Mapping) else {}, None
+        if papers != Papers() or "corrections" in table:
+            sensor = Standard(name, "sensor", papers, str(table.get("model", "")))
+        if self.findings.count == before:  # Otherwise each of its users must hear of it.
+            self._declarations[name] = entry, papers, sensor
+        return entry, papers, sensor
 
     def stated_in(self, entry: Entry, declaration: Input, use: Use) -> tuple[str, ...]:
         """Check a quantity that may still lack values, and name its stated uncertainties."""

@@ -167,7 +167,7 @@ class StageEntries:
         if default is None:
             return None
         use = attrs.evolve(default.use, varies=True, reading=has_column)
-        if names_model(reader.resolved(default.entry)[0].raw):  # The column stands in its place.
+        if names_model(reader.target(default.entry).raw):  # The column stands in its place.
             displaced = reader.stated_in(default.entry, declaration, use)
             return Quantity(None, usual_unit(declaration.unit or "1"), displaced=displaced)
         return reader.read(default.entry, declaration, use)
@@ -175,7 +175,7 @@ class StageEntries:
     def _restated(self, of_stage: Quantity, default: Default, declaration: Input) -> Quantity:
         """What a stage leaves out of the job's quantity, its value or its uncertainty, it keeps."""
         reader, use = self.lab.quantities, attrs.evolve(default.use, varies=True, reading=True)
-        if names_model(reader.resolved(default.entry)[0].raw):
+        if names_model(reader.target(default.entry).raw):
             return attrs.evolve(
                 of_stage, displaced=reader.stated_in(default.entry, declaration, use)
             )

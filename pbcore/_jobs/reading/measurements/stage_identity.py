@@ -66,7 +66,7 @@ def _expanded(raw: Any, lab: Lab, within: tuple[str, ...] = ()) -> Any:
     if not is_reference(raw) or raw in within:
         return raw
     with contextlib.suppress(UnfitError, ReportedError):  # Whoever reads it reports these.
-        named = lab.quantities.resolved(_entry(raw, lab))[0]
+        named = lab.quantities.target(_entry(raw, lab))
         target = _with_table(named, lab)
         if is_reference(target):
             return [raw, lab.shelf.handover(target.strip()).id]

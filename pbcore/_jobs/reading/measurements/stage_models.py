@@ -37,7 +37,7 @@ def keyed_inputs(found: Mapping[str, Entry], lab: Lab) -> dict[str, Input]:
 def _inputs(entries: Mapping[str, Entry], lab: Lab) -> Iterator[tuple[str, Input]]:
     for name, entry in entries.items():
         with contextlib.suppress(UnfitError, ReportedError):  # Whoever reads it reports these.
-            entry, _ = lab.quantities.resolved(entry)
+            entry = lab.quantities.target(entry)
             if names_model(entry.raw):
                 inputs = inputs_of(model_of(entry, lab.registry))
                 yield from ((f"{name}.{declaration.name}", declaration) for declaration in inputs)
@@ -50,7 +50,7 @@ def modelled_terms(key: str, readings: StageEntries) -> tuple[Entry | None, dict
         return terms, {}
     for name, term in terms.items():
         with contextlib.suppress(UnfitError, ReportedError):  # Whoever reads it reports these.
-            if names_model(readings.lab.quantities.resolved(term)[0].raw):
+            if names_model(readings.lab.quantities.target(term).raw):
                 default = Default(term, Use(salt=readings.salt))
                 feeds[name] = readings.feed(f"{key}.{name}", TERM, None, default)
     plain = {name: raw for name, raw in terms.raw.items() if name not in feeds}
