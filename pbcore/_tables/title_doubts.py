@@ -22,7 +22,7 @@ _MODES = {
     "absolute": words.Words(
         r"(?:\b(?:ab?s|ass)olu\w*+|\bабсолют\w*+|\babs\b|绝[压对]|絶対)"
         r"(?!\W*(?:err|dev|diff|val|hum|unc|fehl|abw|feuch))(?<!fehler)"
-        r"(?!(?: [\w&]+){0,3},? (?:ltd|limited|inc|llc|gmbh|pty|corp)\b)"
+        r"(?!(?: (?!pres|mode)[\w&]+){0,3},? (?:ltd|limited|inc|llc|gmbh|pty|corp)\b)"
     ),
     "gauge": words.Words(
         r"\bgau?ge (?:pressures?|mode)\b|\bmode\W+gau?ge\b|\(gau?ge\)|überdruck|relativdruck"
@@ -74,7 +74,8 @@ def _doubt_headings(table: Headed) -> None:
         if _is_from_job(heading) and words.is_unit(heading.unit or "?"):
             fault = _other_unit(named, {parse_unit(heading.unit or ""): True})
         has_mode = words.is_unit(heading.unit or "?") and parse_unit(heading.unit or "").sense
-        if (heading.key or "").endswith((READING, "nominal")) and not (heading.spread or has_mode):
+        is_pressure = (heading.key or "").endswith((READING, "nominal")) and not heading.spread
+        if is_pressure and not has_mode and BY_BAROMETER not in table.schema.modes:
             fault = fault or _other_mode(table, heading.text, named)
         if fault:
             table.findings.warn(

@@ -82,6 +82,13 @@ def test_a_multiplier_in_a_heading(tmp_path, heading, target, doubts):
     assert (kilograms(built), codes(built)) == (approx([1.2]), doubts)
 
 
+def test_a_table_of_readings_has_no_full_scale(tmp_path):
+    text = "reference.reading [bar];reading [bar];reading U (k=2) [% FS]\n0;0;0.1\n5;5;0.1"
+    assert 'convert the column to the unit of "reading"' in refusal(
+        sheet_job(tmp_path, GAUGE, text)
+    )
+
+
 def test_a_multiplier_above_a_heading(tmp_path):
     assert kilograms(sheet_job(tmp_path, BALANCE, ";x10\nload;trim [g]\na;20")) == approx([1.2])
 

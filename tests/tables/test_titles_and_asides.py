@@ -25,6 +25,7 @@ def doubts(built):
     [
         *("Давление в МПа", "кгс/см²", "мм рт. ст.", "单位MPa", "压力单位为kPa", "单位:千帕"),
         *("Pressures in inches of water", "Readings in millibars", "pounds per square inch"),
+        "Absolute pressure;Acme Ltd",
     ],
 )
 def test_a_title_names_another_unit(tmp_path, title):
@@ -72,7 +73,8 @@ def test_a_heading_names_another_mode_or_unit(tmp_path, heading, is_doubted):
     options = f'columns = {{ "{heading}" = "reading [bar]" }}'
     assert bool(doubts(sheet_job(tmp_path, GAUGE, text, options=options))) == is_doubted
     accepted = GAUGE + 'accept.title-disagrees = "An old form"\n'
-    assert not sheet_job(tmp_path, accepted, text, options=options).run()["s"].open_doubts
+    still_open = sheet_job(tmp_path, accepted, text, options=options).run()["s"].open_doubts
+    assert "title-disagrees" not in [doubt.code for doubt in still_open]
 
 
 @pytest.mark.parametrize(

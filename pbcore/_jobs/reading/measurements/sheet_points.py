@@ -18,6 +18,7 @@ from pbcore._kernel.instruments.declarations import Declaration, Input, Role
 from pbcore._kernel.mistakes import Place, UnfitError
 from pbcore._kernel.stages.cells_read import CellsRead
 from pbcore._kernel.stages.row_places import IgnoredRow, Rows
+from pbcore._kernel.units.parsing import share_of
 from pbcore._kernel.units.vocabulary import Unit
 from pbcore._tables.columns import SheetColumn
 from pbcore._tables.schema import SPREADS, Schema
@@ -38,6 +39,12 @@ class SheetPoints:
                 raise UnfitError(
                     f'"{sheet.name}" has a column "{column.name}" for the uncertainty of '
                     f'"{owner}", but none for its value; state both in the job, and ignore it'
+                )
+            if owner and (share_of(column.unit or "") or ("", ""))[1] == "span":
+                raise UnfitError(
+                    f'"{sheet.name}" has the uncertainty of "{owner}" in "{column.unit}", but a '
+                    "table of readings has no full scale; convert the column to the unit of "
+                    f'"{owner}"'
                 )
             if owner and len(sheet.rows) > limits.COUPLED_POINTS:
                 raise UnfitError(
