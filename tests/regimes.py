@@ -43,6 +43,7 @@ def area(random, *, ppm=0.0, pascals=0.0, series_ppm=0.0, count=3, test=TEST, st
     powers = [0] * bool(test.unweighed) + [1] + [2] * (not stated)
     scatter = _scatter(pressures, count, ppm, pascals, series_ppm)
     readings = pressures * scale + random.vector(scatter, (pressures[:, None] / 1e7) ** powers)
+    keys |= {"task": "characterise", "fit": None} if "find" in keys else {}
     cross_float(job, "c", "a", "b", _points(readings, map(test.load, pressures.tolist())), **keys)
     use = [test.load(pressure) for pressure in (2e6, 10e6)]
     job.stage("use", task="pressure", instrument="@stages.c", temperature="20 degC", points=use)
@@ -165,6 +166,7 @@ def log(random):
 
 _UNWEIGHED = {"method": "delta-p", "test": Balance(40e-6, unweighed=0.5)}
 _STACKED = "a ab abc abcd abcde"
+_CHARACTERISED = {"find": ["area", "distortion"]}
 _DIFFERING = {"ppm": 1, "series_ppm": 6}
 _TABLE = {"loads": _STACKED, "use": "a abcde bd", "u_ppm": 2}
 REGIMES = {
@@ -191,6 +193,8 @@ REGIMES = {
         ("Method B, 6 series that differ", area, _DIFFERING | {"count": 6}),
         ("Method A, 3 series that differ", method_a, _DIFFERING | _TABLE),
         ("Method A, 6 series that differ", method_a, _DIFFERING | _TABLE | {"count": 6}),
+        ("`characterise`, 10 ppm", area, {"ppm": 10, **_CHARACTERISED}),
+        ("`characterise`, 6 series that differ", area, _DIFFERING | _CHARACTERISED | {"count": 6}),
         ("Drift from 3 calibrations", drift, {"count": 3}),
         ("Drift from 8 calibrations", drift, {"count": 8}),
         ("Drift from 3, 10 ppm a year", drift, {"count": 3, "rate": 10}),

@@ -79,7 +79,7 @@ def cross_float(job, name, reference, test, points, celsius=20.0, **keys):
         for role, who in (("reference", reference), ("test", test))
     }
     keys = {key: value for key, value in ({"fit": "linear"} | sides | keys).items() if value}
-    return job.stage(name, task="cross-float", points=points, **keys)
+    return job.stage(name, points=points, **{"task": "cross-float"} | keys)
 
 
 def series(count=3, levels=6):

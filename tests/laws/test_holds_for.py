@@ -414,9 +414,34 @@ def test_a_zeroed_pair_gives_the_truth_anywhere(here, there):
     assert miss <= pressure(result).U or codes(result) == {"other-conditions"}
 
 
+@pytest.mark.parametrize("model", BALANCES)
+@seeded(5)
+@given(here=ROOMS, there=ROOMS, count=st.integers(3, 7))
+def test_a_characterised_balance_gives_the_truth_anywhere(model, here, there, count):
+    """Its expansion is stated wrongly, and its piston is 5 g heavier than it is declared."""
+    built = with_balance(here.job(), model, expansion="2e-5 1/K")
+    built.instrument("standard", mode="gauge", **STANDARD)
+    points = [
+        {
+            "test": {"load": load(pieces), "temperature": f"{celsius} degC"},
+            "reference.reading": f"{room.pressure(pieces, unweighed=0.005) + noise} Pa",
+        }
+        for turn, celsius in enumerate((16, 21, 27))
+        for room in [attrs.evolve(here, celsius=celsius)]
+        for pieces in range(2, 9)
+        for noise in [((pieces + turn) % 3 - 1) * 0.2]
+    ]
+    sides = {"reference": {"instrument": "standard"}, "test": {"instrument": "tester"}}
+    find = ["area", "distortion", "expansion", "tare"]
+    built.stage("cal", task="characterise", find=find, points=points, **sides)
+    result = used(built, there, "@stages.cal", count)
+    assert is_true(result, there.pressure(count, unweighed=0.005))
+    assert not codes(result)
+
+
 def test_every_task_has_a_truth():
     tried = {"pressure", "load", "cross-float", "gauge", "adjust", "drift", "compare", "zeroing"}
-    assert {task.name for task in REGISTRY.all("tasks")} == {*tried, *FINDERS}
+    assert {task.name for task in REGISTRY.all("tasks")} == {*tried, "characterise", *FINDERS}
 
 
 @pytest.mark.parametrize(

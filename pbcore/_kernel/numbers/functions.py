@@ -116,6 +116,20 @@ def solve(residual: Callable[..., Number], guess: Number, *parameters: Number) -
     raise ArithmeticError("an equation of the model has no solution near these values")
 
 
+def linearised(
+    function: Callable[[list[Number]], Number], at: Sequence[float]
+) -> tuple[Number, list[Number]]:
+    """The value of a function of several plain numbers, and its derivative by each of them.
+
+    >>> linearised(lambda x: x[0] * x[1], [2.0, 5.0])
+    (10.0, [5.0, 2.0])
+    """
+    names = [str(index) for index in range(len(at))]
+    found = function([Gradient(value, {name: 1.0}) for name, value in zip(names, at, strict=True)])
+    slopes = found.slopes if isinstance(found, Gradient) else {}
+    return nominal(found), [slopes.get(name, 0.0) for name in names]
+
+
 def interpolate(x: Number, xs: Sequence[float], ys: Sequence[Number]) -> Number:
     """The value at `x` of straight lines through the points. Beyond them the end values hold.
 

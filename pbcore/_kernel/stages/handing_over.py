@@ -43,7 +43,8 @@ class _Outputs:
 
     def named(self, name: str) -> Quantity:
         """A result, or the cell "TABLE.ROW.COLUMN" or "points.ROW.COLUMN"."""
-        table, row, column = name.split(".") if "." in name else ("results", "0", name)
+        is_result = ("results", "", 0, name) in self.estimates
+        table, row, column = ("results", "0", name) if is_result else name.split(".")
         is_table = table not in ("results", "points")
         path = ("tables" if is_table else table, table if is_table else "", int(row), column)
         return self.quantity(path, self.estimates[path])

@@ -5,6 +5,8 @@ from pbcore_calibration._areas import codes as area_codes
 from pbcore_calibration._areas.area_fit import AreaFitTask
 from pbcore_calibration._areas.cross_float import CrossFloatTask
 from pbcore_calibration._areas.elastic import ElasticDistortionTask
+from pbcore_calibration._characterise import codes as characterise_codes
+from pbcore_calibration._characterise.task import CharacteriseTask
 from pbcore_calibration._common import verdict_codes
 from pbcore_calibration._comparisons import drifting
 from pbcore_calibration._comparisons.compare import CompareTask
@@ -20,7 +22,15 @@ PBCORE_API = 1
 
 @hookimpl
 def pbcore_tasks() -> list[type[Task]]:
-    return [CrossFloatTask, AreaFitTask, ElasticDistortionTask, GaugeTask, CompareTask, DriftTask]
+    return [
+        CrossFloatTask,
+        AreaFitTask,
+        ElasticDistortionTask,
+        GaugeTask,
+        CharacteriseTask,
+        CompareTask,
+        DriftTask,
+    ]
 
 
 @hookimpl
@@ -35,4 +45,10 @@ def pbcore_examples() -> list[Example]:
 
 @hookimpl
 def pbcore_codes() -> list[Code]:
-    return [*area_codes.CODES, *gauge_codes.CODES, *verdict_codes.CODES, *drifting.CODES]
+    return [
+        *area_codes.CODES,
+        *gauge_codes.CODES,
+        *characterise_codes.CODES,
+        *verdict_codes.CODES,
+        *drifting.CODES,
+    ]

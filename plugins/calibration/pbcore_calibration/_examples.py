@@ -150,6 +150,11 @@ EXAMPLES = [
         "A transducer, calibrated and then the reference for a dial gauge",
         files=["transducer.csv", "transfer.csv"],
     ),
+    Example(
+        _FOLDER / "characterise.toml",
+        "Inputs of any model, fitted to a comparison",
+        files=["characterise.csv"],
+    ),
     Example(_FOLDER / "drift.toml", "The drift of an area, and a comparison"),
     Example(
         _FOLDER / "euromet.toml",

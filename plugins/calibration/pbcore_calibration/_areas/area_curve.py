@@ -67,7 +67,8 @@ class AreaCurve:
         self.used = grouping.used_points(stage)
         self.levels = grouping.group_levels(stage, self.pressures, self.used)
         self._rows: dict[int, np.ndarray] = {}
-        self._scatter = Scatter(stage, self.pressures[self.used], of_forces=finds_tare)
+        usual = "absolute" if finds_tare else "relative"
+        self._scatter = Scatter(stage, self.pressures[self.used], finds_tare, usual)
         self.series, self._turning = named_series(stage, self.used), None
         if of_cross_float:
             self.series = series_of(stage, self.levels, self.pressures)

@@ -5,7 +5,6 @@ import attrs
 from pbcore import StageResult
 from pbcore.plugin import (
     GRAVITY,
-    HEAD,
     TEMPERATURE,
     Input,
     Numbers,
@@ -24,7 +23,7 @@ from pbcore_calibration._areas.method_b import MethodB
 from pbcore_calibration._areas.scatter import SCATTER
 from pbcore_calibration._areas.series import SERIES
 from pbcore_calibration._common import conformance
-from pbcore_calibration._common.equilibria import Equilibria
+from pbcore_calibration._common.equilibria import DIFFERENCE, HEAD_OF_REFERENCE, Equilibria
 from pbcore_calibration._common.grouping import EXCLUDE, NOMINAL, check_modes, rows_in
 from pbcore_calibration._common.interface import warn_of_two_fluids
 from pbcore_calibration._common.tolerances import SPAN
@@ -47,14 +46,8 @@ class CrossFloatTask(Task):
         ),
         FIT,
         SCATTER,
-        attrs.evolve(HEAD, help="Height of the reference's level above the test's"),
-        Input(
-            "difference",
-            "Pa",
-            "Test minus reference, from a transducer",
-            range=(-1e6, 1e6),
-            default=0.0,
-        ),
+        HEAD_OF_REFERENCE,
+        DIFFERENCE,
         NOMINAL,
         SERIES,
         EXCLUDE,

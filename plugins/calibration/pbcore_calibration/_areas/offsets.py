@@ -22,8 +22,6 @@ SIGNIFICANT_ROTATION = 0.05
 _SIGNIFICANT_SERIES = 0.01
 """A false alarm widens U a great deal, as a few series have few degrees of freedom."""
 _SIGNIFICANT_LONGER = 0.05
-_DEPENDENT = 1e-3
-"""A column that keeps no more than this part of its length beside the others adds nothing."""
 
 
 @attrs.frozen(eq=False)
@@ -66,7 +64,7 @@ class Offsets:
         """The fit without these offsets, whose scatter is that within a series."""
         if not self.both.any() or fit.dof <= self.spent:
             return fit
-        return Fit(fit.design, fit.observed - self.both * fit.fitted, self.spent)
+        return Fit(fit.design, fit.observed - self.both * fit.fitted, self.spent, fit.about)
 
     def notes(self) -> list[str]:
         if not self.deviation:
@@ -177,7 +175,7 @@ def _without_rotation(fit: Fit, turning: Turning | None) -> tuple[Fit, np.ndarra
     if turning is None or fit.dof < 2 or _members(turning.halves).shape[1] < 2:
         return unexplained
     column = turning.halves * fit.fitted
-    if not len(_beside(fit, column[:, None])[1]):
+    if not len(fit.beside(column[:, None])[1]):
         return unexplained
     steady = Fit(np.column_stack([fit.design, column]), fit.observed)
     effect, chance = float(steady.parameters[-1]), steady.significance(-1)[1]
@@ -195,12 +193,12 @@ def _with_series(fit: Fit, offsets: Offsets, stated: float) -> _Analysis:
     from scipy.special import fdtrc
 
     columns = offsets.shares * fit.fitted[:, None]
-    directions, sizes = _beside(fit, columns - columns.mean(axis=1, keepdims=True))
+    directions, sizes = fit.beside(columns - columns.mean(axis=1, keepdims=True))
     dof = len(sizes)
     if not 0 < dof < fit.dof or fit.is_exact:
         return _Analysis(offsets)
     explained = directions @ (directions.T @ fit.residuals)
-    within = Fit(fit.design, fit.observed - explained, spent=dof)
+    within = Fit(fit.design, fit.observed - explained, dof, fit.about)
     mean_square = float(explained @ explained) / dof
     excess = mean_square - max(within.scatter, stated) ** 2
     if excess <= 0:
@@ -214,11 +212,3 @@ def _with_series(fit: Fit, offsets: Offsets, stated: float) -> _Analysis:
         dof=dof,
     )
     return _Analysis(found, chance, mean_square * dof)
-
-
-def _beside(fit: Fit, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The directions that these columns add to the fit's own, and their lengths in each."""
-    added = columns - fit.basis @ (fit.basis.T @ columns)
-    directions, sizes, _ = np.linalg.svd(added, full_matrices=False)
-    is_new = sizes > _DEPENDENT * np.linalg.norm(columns)
-    return directions[:, is_new], sizes[is_new]

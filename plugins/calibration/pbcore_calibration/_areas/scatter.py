@@ -27,12 +27,15 @@ FitWith = Callable[[np.ndarray], Fit]
 
 
 class Scatter:
-    """`of_forces`: the fit is of force, which weighs each area by its pressure already."""
+    """`of_forces`: the fit is of force, which weighs each area by its pressure already.
 
-    def __init__(self, stage: Stage, pressures: np.ndarray, of_forces: bool) -> None:
+    So does a fit of pressures. `default` is the kind to take if the stage names none.
+    """
+
+    def __init__(self, stage: Stage, pressures: np.ndarray, of_forces: bool, default: str) -> None:
         self._stage, self._of_forces = stage, of_forces
         self._sizes = pressures / np.exp(np.log(pressures).mean())
-        self.kind: str = stage.option("scatter") or ("absolute" if of_forces else "relative")
+        self.kind: str = stage.option("scatter") or default
 
     def weights(self, fit_with: FitWith) -> np.ndarray:
         """For "both", the mixtures count as far as the residuals make each likely."""

@@ -3,12 +3,34 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+import attrs
 import numpy as np
 
 from pbcore.maths import Number, is_zero
-from pbcore.plugin import Loading, Numbers, PistonInstrument, Point, Side, Stage, Values
+from pbcore.plugin import (
+    HEAD,
+    Input,
+    Loading,
+    Numbers,
+    PistonInstrument,
+    Point,
+    Side,
+    Stage,
+    Values,
+)
+
+HEAD_OF_REFERENCE = attrs.evolve(HEAD, help="Height of the reference's level above the test's")
+DIFFERENCE = Input(
+    "difference", "Pa", "Test minus reference, from a transducer", range=(-1e6, 1e6), default=0.0
+)
 
 _T = TypeVar("_T")
+
+
+def pressure_at_test(reference: Side, point: Point) -> Number:
+    """The reference's pressure, with the stage's head and its `difference`."""
+    pressure, difference = reference.pressure(point), point[DIFFERENCE.name]
+    return pressure if is_zero(difference) else pressure + difference
 
 
 class Equilibria:
@@ -28,8 +50,7 @@ class Equilibria:
             )
 
     def pressure(self, point: Point) -> Number:
-        pressure, difference = self.reference.pressure(point), point["difference"]
-        return pressure if is_zero(difference) else pressure + difference
+        return pressure_at_test(self.reference, point)
 
     def loading(self, point: Point) -> tuple[Number, Loading]:
         pressure = self.pressure(point)

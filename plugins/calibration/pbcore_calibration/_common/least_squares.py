@@ -10,6 +10,8 @@ from pbcore.plugin import Numbers, Point, Stage
 
 _ROUNDING = 1e-10
 """Scatter below this part of the observations is that of the arithmetic."""
+_DEPENDENT = 1e-3
+"""A column that keeps no more than this part of its length beside the others adds nothing."""
 
 
 def student_probability(t: float, dof: int) -> float:
@@ -22,7 +24,8 @@ def student_probability(t: float, dof: int) -> float:
 class Fit:
     """A fit of plain values. `design` has a row an observation, and a column a parameter.
 
-    `spent` degrees of freedom went into corrections of the observations.
+    `spent` degrees of freedom went into corrections of the observations. The observations may be
+    small differences from values that the fit is `about`. Then `fitted` includes those.
     """
 
     def __init__(
@@ -30,8 +33,10 @@ class Fit:
         design: Sequence[Sequence[float]] | np.ndarray,
         observed: Sequence[float] | np.ndarray,
         spent: int = 0,
+        about: np.ndarray | None = None,
     ) -> None:
         self._spent = spent
+        self.about = np.zeros(len(observed)) if about is None else about
         self.design, self.observed = (
             np.asarray(design, dtype=float),
             np.asarray(observed, dtype=float),
@@ -41,11 +46,11 @@ class Fit:
         self.transform = np.linalg.inv(triangle) / scale[:, None]
         """From the coefficients of an orthonormal basis to the parameters."""
         self.parameters = self.transform @ (self.basis.T @ self.observed)
-        self.fitted = self.design @ self.parameters
-        self.residuals = self.observed - self.fitted
+        explained = self.design @ self.parameters
+        self.fitted, self.residuals = self.about + explained, self.observed - explained
         self.dof = len(self.observed) - len(self.parameters) - spent
         self.scatter = math.sqrt(self.residuals @ self.residuals / self.dof)
-        self._floor = _ROUNDING * float(abs(self.observed).max()) or 1e-300
+        self._floor = _ROUNDING * float(abs(self.about + self.observed).max()) or 1e-300
 
     @property
     def is_exact(self) -> bool:
@@ -55,6 +60,13 @@ class Fit:
     def resolvable_scatter(self) -> float:
         """The scatter, but no less than the arithmetic can tell from none."""
         return max(self.scatter, self._floor)
+
+    def beside(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The directions that these columns add to the design's, and their lengths in each."""
+        added = columns - self.basis @ (self.basis.T @ columns)
+        directions, sizes, _ = np.linalg.svd(added, full_matrices=False)
+        is_new = sizes > _DEPENDENT * np.linalg.norm(columns)
+        return directions[:, is_new], sizes[is_new]
 
     def significance(self, index: int) -> tuple[float, float]:
         """Student's t of a parameter, and the chance of such a t if the parameter were zero."""
@@ -78,9 +90,8 @@ class Fit:
         worst = int(np.argmax(distances))
         if student_probability(distances[worst], self.dof - 1) * len(distances) > chance:
             return []
-        rest = Fit(
-            np.delete(self.design, worst, axis=0), np.delete(self.observed, worst), self._spent
-        )
+        kept = np.arange(len(distances)) != worst
+        rest = Fit(self.design[kept], self.observed[kept], self._spent, self.about[kept])
         further = rest.outliers(chance) if len(self.observed) < 500 else []
         return [
             (worst, float(distances[worst])),

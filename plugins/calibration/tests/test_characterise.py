@@ -1,0 +1,245 @@
+"""Any inputs of any model, from simulated comparisons with a known truth."""
+
+import math
+
+import GTC
+import numpy as np
+import pytest
+from helpers import approx, job, pressure, refusal, rows, run_example, seeded, write_example
+from hypothesis import given
+from hypothesis import strategies as st
+from simulation import Balance, cross_float, equilibria, new_job, series
+
+import pbcore
+from pbcore.plugin import Input, Instrument
+
+
+class LoadCell(Instrument):
+    """A lab's own model, which knows nothing of being fitted."""
+
+    name = "load-cell"
+    inputs = (
+        Input("span", "Pa", "Pressure at a signal of 1"),
+        Input("zero.offset", "Pa", "Pressure at no signal", default=0.0),
+        Input("bend", "1", "Its curvature", default=0.0),
+        Input("gain", "1", "Of its amplifier", range=(0.5, 2), default=1.0),
+        Input("ceiling", "Pa", "Where it saturates", required=False),
+        Input("rated", "Pa", "A setting", required=False, exact=True),
+    )
+    readings = (Input("signal", "1", "What it shows"),)
+
+    def pressure(self, x):
+        straight = x.span * x.gain * x.signal * (1 + x.bend * x.signal) + x.zero_offset
+        return x.ceiling * np.tanh(straight / x.ceiling) if x.has("ceiling") else straight
+
+
+SIGNALS = np.tile(np.linspace(0, 1, 6), 3)
+TRIALS = {"trials": 20_000, "seed": 1}
+NOISE = np.random.default_rng(1).normal(0, 1, len(SIGNALS))
+
+
+def new_lab():
+    return pbcore.Job(registry=pbcore.Registry()).register(LoadCell())
+
+
+def cell(pressures, find, *, signals=SIGNALS, stated=None, u="10 ppm", **keys):
+    built = new_lab().instrument("cell", model="load-cell", **{"span": "90 kPa"} | (stated or {}))
+    built.instrument("standard", model="reference-gauge", mode="gauge", terms={"all": {"u": u}})
+    points = [
+        {"reference.reading": f"{float(true)!r} Pa", "test.signal": float(signal)}
+        for true, signal in zip(pressures, signals, strict=True)
+    ]
+    sides = {"reference": {"instrument": "standard"}, "test": {"instrument": "cell"}}
+    return built.stage("cal", task="characterise", find=find, points=points, **sides | keys)
+
+
+def codes(result):
+    return {finding.code for finding in result.findings}
+
+
+def test_a_line_is_that_of_gtc_and_the_reference_does_not_average_down():
+    pressures = 30 + 1e5 * SIGNALS + NOISE
+    result = cell(pressures, ["span", "zero.offset"]).run()
+    line = GTC.type_a.line_fit(SIGNALS.tolist(), pressures.tolist())
+    span, offset = result["cal"].results.values()
+    for found, expected in ((span, line.slope), (offset, line.intercept)):
+        assert (found.value, found.u_a) == approx((expected.x, expected.u), rel=1e-8)
+        assert found.u_b == approx(1e-5 * found.value)
+    assert rows(span)["stages.cal.residuals"].dof == 16
+    assert not codes(result)
+
+
+@seeded(15)
+@given(span=st.floats(1e3, 1e7), ceiling=st.floats(1, 4), start=st.floats(0.6, 1.6))
+def test_a_model_that_is_not_linear_gives_the_truth_from_any_start(span, ceiling, start):
+    pressures = ceiling * span * np.tanh(SIGNALS / ceiling)
+    stated = {"span": {"value": f"{span * start} Pa", "u": "1 %"}, "ceiling": f"{2 * span} Pa"}
+    result = cell(pressures, ["span", "ceiling"], stated=stated).run()
+    for found, truth in zip(result["cal"].results.values(), (span, ceiling * span), strict=True):
+        assert (found.value, found.u) == approx((truth, 1e-5 * truth), rel=1e-5)
+    assert not codes(result)
+
+
+@pytest.mark.parametrize(
+    ("keys", "find", "unweighed"),
+    [
+        ({}, ["area", "distortion"], 0.0),
+        ({"scatter": "both"}, ["area", "distortion"], 0.0),
+        ({"method": "delta-p"}, ["area", "distortion", "tare_mass"], 0.02),
+    ],
+)
+@pytest.mark.parametrize("between_series", [0.0, 2e-5])
+def test_on_a_balance_it_agrees_with_method_b(keys, find, unweighed, between_series):
+    """The test states no area at all, so the fit starts from the middle of the plausible ones."""
+    reference, test = Balance(49e-6), Balance(40e-6, 2e-12, unweighed=unweighed)
+    built = reference.declare(new_job("1 ppm"), "a", "2 ppm", **reference.certificate("5 ppm"))
+    test.declare(built, "b", "3 ppm")
+    points = []
+    for turn in (-1, 0, 1):
+        remounted = Balance(49e-6 * (1 + turn * between_series))
+        points += equilibria(remounted, test, series(1), 2e-6, seed=turn + 1)
+    cross_float(built, "by_b", "a", "b", points, **keys)
+    sides = {
+        role: {"instrument": name, "temperature": "20 degC"}
+        for role, name in (("reference", "a"), ("test", "b"))
+    }
+    scatter = {key: value for key, value in keys.items() if key == "scatter"}
+    result = built.stage("fit", task="characterise", find=find, points=points, **sides | scatter)
+    result = result.run()
+    for key in find:
+        found, expected = (result[stage].results[key] for stage in ("fit", "by_b"))
+        assert found.value == approx(expected.value, abs=0.01 * expected.u)
+        assert (found.u, found.dof) == approx((expected.u, expected.dof), rel=0.01)
+        assert ("stages.fit.between_series" in rows(found)) == bool(between_series)
+
+
+def test_monte_carlo_agrees_with_the_gum_where_the_fit_is_linear(tmp_path):
+    path = write_example(tmp_path, "characterise")
+    result = job(path).set("evaluation.monte_carlo", TRIALS).run()
+    area = result["calibration"].results["area"]
+    for estimate in (area, pressure(result)):
+        assert estimate.monte_carlo.u == approx(estimate.u, rel=0.03)
+        assert estimate.monte_carlo.mean == approx(estimate.value, abs=0.03 * estimate.u)
+
+
+def test_each_trial_of_monte_carlo_is_fitted_through_the_model():
+    """The span is 100 kPa over the gain. For a gain from 0.7 to 1.3, its mean is ln(13/7)/0.6."""
+    stated = {"gain": {"value": 1, "rectangular": 0.3}}
+    built = cell(1e5 * SIGNALS + NOISE, ["span"], stated=stated)
+    built.set("evaluation.monte_carlo", TRIALS)
+    run = built.run()["cal"].results["span"].monte_carlo
+    assert run.mean == approx(1e5 * math.log(13 / 7) / 0.6, rel=0.004)
+    assert run.high == approx(1e5 / (0.7 + 0.6 * 0.02275), rel=0.004)
+
+
+def test_the_result_is_an_instrument_in_a_record_too(tmp_path):
+    built = cell(30 + 1e5 * SIGNALS + NOISE, ["span", "zero.offset"])
+    use = {"task": "pressure", "instrument": "@stages.cal", "signal": 0.5}
+    together = built.stage("use", **use).run()
+    assert pressure(together).value == approx(50_030, abs=pressure(together).U)
+    assert together["cal"].results["span"].holds_for.pressures == approx((30, 100_030), abs=3)
+    pbcore.save_record(together, tmp_path / "record.json")
+    later = new_lab().records(tmp_path / "record.json")
+    later.instrument("today", based_on="@stages.cal")
+    apart = later.stage("later", **use | {"instrument": "today"}).run()
+    found = pressure(apart, stage="later")
+    assert (found.value, found.u) == approx((pressure(together).value, pressure(together).u))
+    assert not codes(apart)
+    assert codes(later.stage("beyond", **use | {"signal": 1.2}).run()) == {
+        "outside-calibrated-range"
+    }
+
+
+def test_an_outlier_is_named_and_may_be_excluded():
+    pressures = 1e5 * SIGNALS + NOISE + 40 * (np.arange(18) == 9)
+    (finding,) = cell(pressures, ["span"]).run().findings
+    assert finding.code == "outlying-equilibrium"
+    assert "exclude = [10]" in finding.message
+    excluded = cell(pressures, ["span"], exclude=[10]).run()
+    without = cell(np.delete(pressures, 9), ["span"], signals=np.delete(SIGNALS, 9)).run()
+    one, other = (result["cal"].results["span"] for result in (excluded, without))
+    assert (one.value, one.u) == approx((other.value, other.u), rel=1e-9)
+    assert not codes(excluded)
+
+
+def test_series_whose_zeros_differ_count_as_three_readings():
+    """Their offsets of −20, 0 and 20 Pa have a mean whose u is 20 Pa / √3."""
+    signals = SIGNALS + (0.1 * NOISE + np.repeat([-20, 0, 20], 6)) / 1e5
+    result = cell(1e5 * SIGNALS, ["span", "zero.offset"], signals=signals).run()
+    offset = result["cal"].results["zero.offset"]
+    assert (offset.u, offset.dof) == approx((20 / math.sqrt(3), 2), rel=0.01)
+
+
+@pytest.mark.parametrize("scatter", ["relative", "absolute", "both"])
+def test_a_reading_of_zero_suits_every_scatter(scatter):
+    pressures = 1e5 * SIGNALS + NOISE * (SIGNALS > 0)
+    span = cell(pressures, ["span"], scatter=scatter).run()["cal"].results["span"]
+    assert abs(span.value - 1e5) < span.U < 4
+
+
+def test_a_curve_that_is_not_found_is_a_doubt_and_widens_later_use():
+    def run(find):
+        built = cell(1e5 * SIGNALS * (1 + 2e-3 * SIGNALS) + NOISE, find)
+        return built.stage("use", task="pressure", instrument="@stages.cal", signal=0.4).run()
+
+    straight, curved = run(["span"]), run(["span", "bend"])
+    assert (codes(straight), codes(curved)) == ({"model-misfit"}, set())
+    for result in (straight, curved):
+        assert pressure(result).value == approx(40_032, abs=pressure(result).U)
+
+
+def test_a_value_that_is_not_plausible_is_a_doubt():
+    assert codes(cell(1e6 * SIGNALS + NOISE, ["gain"]).run()) == {"implausible-fit"}
+
+
+@pytest.mark.parametrize(
+    ("find", "message"),
+    [
+        (["span", "zero.offset", "gain"], "cannot tell span and gain apart"),
+        (["spam"], '"spam" is no input of the model "load-cell". It can find span, zero.offset'),
+        (["signal"], '"signal" is a reading'),
+        (["rated"], '"rated" is not one measured quantity'),
+        (["span", "span"], 'names "span" twice'),
+    ],
+)
+def test_what_cannot_be_found_is_refused_by_name(find, message):
+    assert message in refusal(cell(1e5 * SIGNALS + NOISE, find))
+
+
+def test_too_few_rows_are_refused():
+    built = cell([0, 1e5], ["span", "zero.offset"], signals=[0, 1])
+    assert "needs at least 3 rows" in refusal(built)
+
+
+def test_a_fit_with_no_best_value_is_refused():
+    """The readings bend upwards, and saturation can only bend them down."""
+    stated = {"ceiling": "1 MPa"}
+    built = cell(1e5 * SIGNALS * (1 + 0.01 * SIGNALS), ["span", "ceiling"], stated=stated)
+    assert "the fit of span and ceiling does not settle" in refusal(built)
+
+
+@pytest.mark.parametrize(
+    ("temperatures", "message"),
+    [
+        ([20, 20], "does not change with expansion"),
+        ([23, 23], "cannot tell area and expansion apart"),
+        ([23, 23.001], "cannot tell area and expansion apart"),
+    ],
+)
+def test_an_expansion_needs_more_than_one_temperature(temperatures, message):
+    reference, test = Balance(49e-6), Balance(40e-6, 0.0)
+    built = test.declare(reference.declare(new_job(), "a", **reference.certificate("5 ppm")), "b")
+    points = equilibria(reference, test, series(), 2e-6)
+    for index, point in enumerate(points):
+        point["test"]["temperature"] = f"{temperatures[index % 2]} degC"
+    sides = {"reference": {"instrument": "a", "temperature": "20 degC"}, "test.instrument": "b"}
+    built.stage("cal", task="characterise", find=["area", "expansion"], points=points, **sides)
+    assert message in refusal(built)
+
+
+def test_the_example_finds_what_was_simulated(tmp_path):
+    result = run_example(tmp_path, "characterise")
+    area, expansion = result["calibration"].results.values()
+    assert area.value == approx(980.52e-6, abs=3 * area.u_a)
+    assert expansion.value == approx(22e-6, abs=expansion.U)
+    assert not result.findings
