@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from pbcore._balances import balance_keys
-from pbcore._balances.balance_equation import EquationTerms, balance_equation
+from pbcore._balances.balance_equation import UNNAMED_TERMS, EquationTerms, balance_equation
 from pbcore._balances.fluids import fluid_density, review_fluid
 from pbcore._balances.physics import piston
 from pbcore._balances.physics.gases import gas_density
@@ -23,7 +23,11 @@ _SETTLED = 1e-9
 
 
 class Balance(PistonInstrument):
-    """A base for balances. A subclass names itself and its modes, and may add `forces`."""
+    """A base for balances. A subclass names itself and its modes.
+
+    It may add `forces` and a `factor_on_area`. Both then hold in the pressure, the cross-float and
+    the choice of a load alike.
+    """
 
     equation = (
         "p = g cos θ Σ m (1 − ρa/ρ) / [A0 (1 + λ p + λ₂ p²) (1 + α (t − tref))] + (ρf − ρa) g h\n"
@@ -43,7 +47,14 @@ class Balance(PistonInstrument):
         """`used` has the keys that the stage gives a value or an uncertainty, and "marked"."""
         if self.equation != Balance.equation:
             return self.equation
-        return balance_equation(used, mode, "marked" in used, self.equation_terms)
+        unnamed = (terms for hook, terms in UNNAMED_TERMS.items() if self._is_undescribed(hook))
+        return balance_equation(used, mode, "marked" in used, sum(unnamed, self.equation_terms))
+
+    def _is_undescribed(self, hook: str) -> bool:
+        """Whether a subclass overrides this hook, and has no `equation_terms` to say so."""
+        members = (vars(base) for base in type(self).__mro__)
+        nearest = next(found for found in members if hook in found or "equation_terms" in found)
+        return "equation_terms" not in nearest
 
     def weight(self, x: Values) -> Number:
         """The force of the load and the trim; for marked weights, the force per area."""
@@ -61,6 +72,10 @@ class Balance(PistonInstrument):
     def forces(self, x: Values, pressure: Callable[[], Number]) -> Number:
         """The other downward forces. `pressure()` gives the pressure on the piston."""
         return x.extra_force
+
+    def factor_on_area(self, x: Values, pressure: Callable[[], Number]) -> Number:
+        """A further factor on the effective area. `pressure()` gives the pressure on the piston."""
+        return 1.0
 
     def fluid_density(self, x: Values, pressure: Number) -> Number:
         """The density of the medium when the balance measures `pressure`."""
@@ -90,7 +105,8 @@ class Balance(PistonInstrument):
         self, x: Values, weight: Number, estimate: Callable[[], Number], across: Number
     ) -> Loading:
         force = _plus(weight, self._other_forces(x, estimate))
-        return Loading(force, across, self._thermal(x), self._tare(x), self._sign(x))
+        factor = _times(self._thermal(x), self.factor_on_area(x, estimate))
+        return Loading(force, across, factor, self._tare(x), self._sign(x))
 
     def _solved(self, x: Values) -> Number:
         """The pressure across the piston at which `loading` is an equilibrium."""
@@ -104,7 +120,7 @@ class Balance(PistonInstrument):
         # A subclass that overrides `pressure` too has put its own effect there already.
         kind = type(self)
         loading_of = kind.loading if kind.pressure is Balance.pressure else Balance.loading
-        if loading_of is Balance.loading and not estimates:  # No force goes with the pressure.
+        if loading_of is Balance.loading and not estimates:  # Nothing else goes with the pressure.
             return across
         for _ in range(_MOST_STEPS):
             loading = loading_of(self, x, _plus(_times(across, self._sign(x)), self._residual(x)))

@@ -27,6 +27,8 @@ _SYMBOLS = {
     "pres": "the residual pressure",
     "h": "the head",
 }
+_ALWAYS = ""
+"""The key of a term that is always in use."""
 _FORCES = {"extra_force": "+ F", "tare_mass": "+ Ft"}
 _BRACKETS = str.maketrans("()[]/²", " " * 6)
 
@@ -35,12 +37,31 @@ _BRACKETS = str.maketrans("()[]/²", " " * 6)
 class EquationTerms:
     """What a kind of balance adds to the equation, by the key that brings each term into use.
 
-    `forces` begin with their sign, `factors` multiply the weight, and `symbols` has meanings.
+    `forces` begin with their sign, `factors` multiply the weight, `area_factors` multiply the
+    area, and `symbols` has meanings.
     """
 
     forces: Mapping[str, str] = attrs.Factory(dict)
     factors: Mapping[str, str] = attrs.Factory(dict)
     symbols: Mapping[str, str] = attrs.Factory(dict)
+    area_factors: Mapping[str, str] = attrs.Factory(dict)
+
+    def __add__(self, other: "EquationTerms") -> "EquationTerms":
+        """Both, as for a balance that adds to what its base class has."""
+        pairs = zip(*(attrs.astuple(terms, recurse=False) for terms in (self, other)), strict=True)
+        return EquationTerms(*({**first, **second} for first, second in pairs))
+
+
+UNNAMED_TERMS = {
+    "forces": EquationTerms(
+        forces={_ALWAYS: "+ Fm"}, symbols={"Fm": "the further force of this model of balance"}
+    ),
+    "factor_on_area": EquationTerms(
+        area_factors={_ALWAYS: "fm"},
+        symbols={"fm": "the further factor on the area of this model of balance"},
+    ),
+}
+"""What stands for a hook that a balance overrides and does not describe."""
 
 
 def balance_equation(
@@ -51,12 +72,15 @@ def balance_equation(
     >>> balance_equation({"distortion"}, "absolute", False, EquationTerms()).splitlines()[0]
     'p = [g Σ m] / [A0 (1 + λ p) (1 + α (t − tref))] + pres'
     """
+    used = {*used, _ALWAYS}
     in_vacuum, is_negative = mode == "absolute", mode.startswith("negative")
     across = "|p|" if is_negative else "p"
     powers = {"distortion": f" + λ {across}", "distortion2": " + λ₂ p²"}
     distortion = "".join(term for key, term in powers.items() if key in used)
     divisor = f"(1{distortion}) " * bool(distortion) + "(1 + α (t − tref))"
-    if distortion or not marked:
+    further = [factor for key, factor in of_model.area_factors.items() if key in used]
+    divisor = " ".join([divisor, *further])
+    if distortion or further or not marked:
         divisor = f"[{'A0 ' * (not marked)}{divisor}]"
     formula = (
         f"p = {'− ' * is_negative}{'f ' * ('factor' in used)}"

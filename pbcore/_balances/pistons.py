@@ -14,6 +14,7 @@ class Loading:
     """A piston in equilibrium: force + tare · A = pressure · A · thermal, with A its area.
 
     `pressure` is that across the piston. `sign` is −1 where it is the negative of the measured one.
+    `thermal` holds every factor on the area but that of its distortion.
     """
 
     force: Number

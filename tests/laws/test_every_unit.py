@@ -22,6 +22,7 @@ EXAMPLES = {
     "drift": ["drift"],
     "zeroing": ["differential"],
     "dimensional-area": ["dimensions"],
+    "closure": ["clearance"],
     "adjust": ["comparison"],
 }
 

@@ -217,6 +217,13 @@ def of_parts(model, **keys):
     return declare
 
 
+def of_clearance(built):
+    """With no jacket pressure its factor adds d S to the distortion."""
+    keys = {"area": {"value": f"{AREA} m^2", "u": "2 ppm"}, "closure_pressure": "0 Pa"}
+    keys |= {"jacket_coefficient": f"{2 * DISTORTION} 1/Pa", "closure_slope": 0.5}
+    with_balance(built, "controlled-clearance", name="r", **keys)
+
+
 def of_fpg(built):
     built.instrument(
         "r",
@@ -255,6 +262,10 @@ REFERENCES = {model: of_balance(model) for model in BALANCES} | {
         lambda n: ({"reading": f"{n} bar"}, n * 1e5),
     ),
     "fpg8601": (of_fpg, fpg_reading),
+    "controlled-clearance": (
+        of_clearance,
+        lambda n: (piston(n)[0] | {"jacket_pressure": "0 Pa"}, piston(n)[1]),
+    ),
     "separator": (
         of_parts("separator", source="r", source_head="0 m", fluid="sebacate"),
         lambda n: ({"source": piston(n)[0], "level": "0 m"}, piston(n)[1]),
@@ -439,9 +450,29 @@ def test_a_characterised_balance_gives_the_truth_anywhere(model, here, there, co
     assert not codes(result)
 
 
+@seeded(5)
+@given(there=ROOMS, count=st.integers(3, 7))
+def test_a_found_closure_gives_the_truth_anywhere(there, count):
+    """The gap closes at 9 MPa + p/2, so with 9 MPa in the jacket the factor is 1 + d p/2."""
+    points = [
+        {"pressure": f"{p} MPa", "jacket_pressure": f"{jacket} MPa", "fall_rate": f"{rate} m/s"}
+        for p in (2, 4, 6)
+        for jacket in (0, 2, 4, 6)
+        for rate in [((9 + p / 2 - jacket) * 1e-3) ** 3]
+    ]
+    built = there.job().stage("found", task="closure", points=points)
+    keys = {key: f"@stages.found.{key}" for key in ("closure_pressure", "closure_slope")}
+    keys |= {"area": {"value": f"{AREA} m^2", "u": "2 ppm"}}
+    with_balance(built, "controlled-clearance", jacket_coefficient=f"{2 * DISTORTION} 1/Pa", **keys)
+    result = used(built, there, "tester", count, jacket_pressure="9 MPa")
+    assert is_true(result, there.pressure(count))
+    assert codes(result) == set()
+
+
 def test_every_task_has_a_truth():
     tried = {"pressure", "load", "cross-float", "gauge", "adjust", "drift", "compare", "zeroing"}
-    assert {task.name for task in REGISTRY.all("tasks")} == {*tried, "characterise", *FINDERS}
+    tried |= {"characterise", "closure"}
+    assert {task.name for task in REGISTRY.all("tasks")} == {*tried, *FINDERS}
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,9 @@
 """Oil-operated pressure balances."""
 
-from pbcore.plugin import Example, Fluid, Instrument, hookimpl
+from pbcore.plugin import Code, Example, Fluid, Instrument, Task, hookimpl
 from pbcore_oil._balance import OilBalance
+from pbcore_oil._closure import ClosureTask
+from pbcore_oil._controlled_clearance import GAP_CLOSED, ControlledClearance
 from pbcore_oil._examples import EXAMPLES
 from pbcore_oil._liquids import LIQUIDS
 
@@ -10,7 +12,17 @@ PBCORE_API = 1
 
 @hookimpl
 def pbcore_instruments() -> list[Instrument]:
-    return [OilBalance()]
+    return [OilBalance(), ControlledClearance()]
+
+
+@hookimpl
+def pbcore_tasks() -> list[type[Task]]:
+    return [ClosureTask]
+
+
+@hookimpl
+def pbcore_codes() -> list[Code]:
+    return [GAP_CLOSED]
 
 
 @hookimpl

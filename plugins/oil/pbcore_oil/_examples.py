@@ -79,4 +79,5 @@ EXAMPLES = [
         figures=_APPENDIX_B,
     ),
     Example(_FOLDER / "marked.toml", "A tester whose weights are marked in psi"),
+    Example(_FOLDER / "clearance.toml", "A controlled-clearance balance, from its fall rates"),
 ]
