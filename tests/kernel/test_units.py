@@ -15,7 +15,7 @@ from pbcore._kernel.mistakes import UnfitError
 from pbcore._kernel.units.numerals import parse_measure
 from pbcore._kernel.units.parsing import parse_unit, si_name
 from pbcore._kernel.units.spellings import respelled
-from pbcore._kernel.units.vocabulary import PRESSURE, UNITS
+from pbcore._kernel.units.vocabulary import BASE_UNITS, PRESSURE, RARE_UNITS, UNITS
 from pbcore._outputs.layout.figures import display_unit, unit_label
 from pbcore.plugin import Input
 
@@ -58,6 +58,14 @@ def test_every_factor_is_pints(symbol):
     expected = (1.0 * PINT.parse_expression(name)).to(
         si_name(unit.dimension).replace("1", "dimensionless", si_name(unit.dimension) == "1")
     )
+    assert unit.factor == approx(expected.magnitude, rel=1e-12)
+
+
+@pytest.mark.parametrize("unit", RARE_UNITS.values(), ids=lambda unit: unit.text)
+def test_the_rest_of_the_si_is_pints(unit):
+    powers = zip(BASE_UNITS, unit.dimension, strict=False)
+    in_base = " * ".join(f"{base}**{power}" for base, power in powers)
+    expected = (1.0 * PINT.parse_expression(unit.text)).to(in_base)
     assert unit.factor == approx(expected.magnitude, rel=1e-12)
 
 

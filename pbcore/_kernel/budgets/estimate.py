@@ -25,7 +25,7 @@ from pbcore._kernel.quantities.papers import Standard
 from pbcore._kernel.quantities.sources import Usage
 from pbcore._kernel.quantities.variables import VARIABLES
 from pbcore._kernel.units.parsing import is_si, kind_of, parse_unit, si_name
-from pbcore._kernel.units.vocabulary import Dimension
+from pbcore._kernel.units.vocabulary import Dimension, multiplied
 
 _LEAST_TEMPERATURE = 150.0
 
@@ -227,8 +227,7 @@ class Estimate(Displayed):
         own, factor = self.in_si(), self._operand(other)
         if factor is None:
             return NotImplemented  # type: ignore[no-any-return]
-        pairs = zip(_dimension(own), _dimension(factor), strict=True)
-        dimension = tuple(first + power * second for first, second in pairs)
+        dimension = multiplied(_dimension(own), _dimension(factor), power)
         if power > 0:
             return _function(
                 own.value * factor.value, dimension, (own, factor.value), (factor, own.value)

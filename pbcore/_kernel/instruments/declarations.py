@@ -1,9 +1,17 @@
 """How a plugin declares its keys. Validation, messages and the reference all come from these."""
 
 import math
+import re
 from collections.abc import Mapping
 
 import attrs
+
+from pbcore._kernel.units.vocabulary import SPELT_OUT
+
+
+def _in_si_symbols(unit: str | None) -> str | None:
+    """A declaration is in SI units, so its F is a farad and no temperature."""
+    return unit and re.sub(r"(?<!°)\b[CFHS]\b", lambda letter: SPELT_OUT[letter[0]], unit)
 
 
 @attrs.frozen(slots=False)
@@ -16,7 +24,7 @@ class Input:
     """
 
     name: str
-    unit: str | None
+    unit: str | None = attrs.field(converter=_in_si_symbols)
     help: str
     range: tuple[float, float] = attrs.field(default=(-math.inf, math.inf), kw_only=True)
     default: float | None = attrs.field(default=None, kw_only=True)

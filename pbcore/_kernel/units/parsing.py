@@ -20,6 +20,7 @@ from pbcore._kernel.units.vocabulary import (
     UNITS,
     Dimension,
     Unit,
+    multiplied,
 )
 
 _Factors = list[tuple[Unit, int]]
@@ -142,7 +143,7 @@ def _product(factors: _Factors, text: str) -> Unit:
     factor, dimension = 1.0, RATIO
     for unit, power in factors:
         factor *= unit.factor**power
-        dimension = tuple(a + b * power for a, b in zip(dimension, unit.dimension, strict=True))
+        dimension = multiplied(dimension, unit.dimension, power)
     if not 1 / limits.MAGNITUDE < factor < limits.MAGNITUDE:
         raise UnfitError(f"the unit {quoted(text)} is too large or too small; use one nearer to SI")
     is_weight = any(unit.is_weight for unit, _ in factors)
@@ -195,7 +196,7 @@ def si_name(dimension: Dimension) -> str:
         if parse_unit(name).dimension == dimension:
             return name
     return _spelled(
-        [(UNITS[base], power) for base, power in zip(BASE_UNITS, dimension, strict=True)]
+        [(look_up(base), power) for base, power in zip(BASE_UNITS, dimension, strict=False)]
     )
 
 

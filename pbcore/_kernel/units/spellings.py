@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from pbcore._kernel.mistakes import UnfitError, quoted
-from pbcore._kernel.units.vocabulary import UNITS, Unit
+from pbcore._kernel.units.vocabulary import RARE_UNITS, UNITS, Unit
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _HEIGHT = r"\b(mm|cm|m|in|ft)\.?[ _]?(?:of )?"
@@ -105,6 +105,8 @@ def look_up(symbol: str) -> Unit:
     """The unit of one symbol. Its case is free, unless that could swap milli and mega."""
     if symbol in UNITS:
         return UNITS[symbol]
+    if rare := RARE_UNITS.get(re.sub("^u", "µ", symbol)):
+        return rare
     folded = re.sub("^u", "µ", symbol, flags=re.IGNORECASE).casefold()
     if folded in ("mpa", "mpag", "mpaa"):
         raise UnfitError(f'"{symbol}" could be millipascal or megapascal; write "mPa" or "MPa"')

@@ -4,14 +4,15 @@ The list is closed on purpose. A general unit library reads "gr" as a grain, "mb
 and a bare number as an angle; here they are refused. The tests hold every factor to pint's.
 """
 
+import itertools
 import math
 
 import attrs
 
 Dimension = tuple[int, ...]
-"""Powers of kilogram, metre, second, kelvin, ampere and radian."""
+"""Powers of the `BASE_UNITS`. Those of the mole and the candela are left off where they are 0."""
 
-BASE_UNITS = ("kg", "m", "s", "K", "A", "rad")
+BASE_UNITS = ("kg", "m", "s", "K", "A", "rad", "mol", "cd")
 STANDARD_GRAVITY = 9.80665
 ZERO_CELSIUS = 273.15
 SENSES = {"g": "gauge", "a": "absolute"}
@@ -38,6 +39,14 @@ def _dimension(
     return (kg, m, s, K, A, rad)
 
 
+def multiplied(first: Dimension, second: Dimension, power: int = 1) -> Dimension:
+    """The dimension of `first` times `second` to this power."""
+    powers = [a + power * b for a, b in itertools.zip_longest(first, second, fillvalue=0)]
+    while len(powers) > len(RATIO) and not powers[-1]:
+        powers.pop()
+    return tuple(powers)
+
+
 RATIO = _dimension()
 PRESSURE = _dimension(kg=1, m=-1, s=-2)
 TEMPERATURE = _dimension(K=1)
@@ -49,6 +58,7 @@ _WATER = {"@4C": 999.972, "@60F": 999.001, "@20C": 998.207, "@68F": 998.207, "@c
 _HEIGHTS = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": _INCH, "ft": 12 * _INCH}
 _PSI = _POUND * STANDARD_GRAVITY / _INCH**2
 _PREFIXES = {
+    "p": 1e-12,
     "n": 1e-9,
     "µ": 1e-6,
     "m": 1e-3,
@@ -104,11 +114,49 @@ _FACTORS: dict[Dimension, dict[str, float]] = {
     | {"deg": math.pi / 180, "arcmin": math.pi / 180 / 60, "arcsec": math.pi / 180 / 3600},
 }
 
-UNITS = {
-    symbol: Unit(symbol, factor, dimension)
-    for dimension, factors in _FACTORS.items()
-    for symbol, factor in factors.items()
+_MOLE, _CANDELA = (*RATIO, 1), (*RATIO, 0, 1)
+_LUMEN = multiplied(_CANDELA, _dimension(rad=2))
+SPELT_OUT = {"C": "coulomb", "F": "farad", "H": "henry", "S": "siemens"}
+"""Alone, these letters are taken for °C, °F, hours and seconds."""
+
+
+def _spelt_out(symbol: str, prefixes: str) -> dict[str, float]:
+    return {
+        SPELT_OUT.get(name, name): size for name, size in _prefixed(symbol, 1, prefixes).items()
+    }
+
+
+_RARE_FACTORS: dict[Dimension, dict[str, float]] = {
+    _MOLE: _prefixed("mol", 1.0, "µmk"),
+    multiplied(_MOLE, _dimension(s=-1)): {"kat": 1.0},
+    _CANDELA: {"cd": 1.0},
+    _LUMEN: {"lm": 1.0},
+    multiplied(_LUMEN, _dimension(m=-2)): {"lx": 1.0},
+    _dimension(rad=2): {"sr": 1.0},
+    _dimension(s=-1): {"Bq": 1.0},
+    _dimension(m=2, s=-2): {"Gy": 1.0, "Sv": 1.0},
+    _dimension(kg=1, m=2, s=-2): _prefixed("J", 1.0, "mk"),
+    _dimension(kg=1, m=2, s=-3): _prefixed("W", 1.0, "µmk"),
+    _dimension(kg=1, m=2, s=-2, A=-1): {"Wb": 1.0},
+    _dimension(kg=1, s=-2, A=-1): _prefixed("T", 1.0, "µm"),
+    _dimension(s=1, A=1): _spelt_out("C", "pnµm"),
+    _dimension(kg=-1, m=-2, s=4, A=2): _spelt_out("F", "pnµm"),
+    _dimension(kg=1, m=2, s=-2, A=-2): _spelt_out("H", "µm"),
+    _dimension(kg=-1, m=-2, s=3, A=2): _spelt_out("S", ""),
 }
+"""The rest of the SI, for a lab's own models. These are known only in their exact case."""
+
+
+def _units(factors_of: dict[Dimension, dict[str, float]]) -> dict[str, Unit]:
+    return {
+        symbol: Unit(symbol, factor, dimension)
+        for dimension, factors in factors_of.items()
+        for symbol, factor in factors.items()
+    }
+
+
+RARE_UNITS = _units(_RARE_FACTORS)
+UNITS = _units(_FACTORS)
 UNITS["degC"] = Unit("degC", 1.0, TEMPERATURE, ZERO_CELSIUS)
 UNITS["degF"] = Unit("degF", 5 / 9, TEMPERATURE, ZERO_CELSIUS - 32 * 5 / 9)
 UNITS |= {
@@ -132,6 +180,9 @@ KINDS = {
     "V": "a voltage",
     "ohm": "a resistance",
     "1/s": "a frequency",
+    "J": "an energy",
+    "W": "a power",
+    "farad": "a capacitance",
     "kg/m^3": "a density",
     "m/s^2": "an acceleration",
     "N/m": "a surface tension",

@@ -3,6 +3,7 @@ r"""D-SI units, such as \milli\metre\tothe{2}."""
 import functools
 import re
 from collections import Counter
+from itertools import zip_longest
 
 import attrs
 
@@ -13,7 +14,7 @@ Dimension = tuple[int, ...]
 _PREFIXES = {"nano": -9, "micro": -6, "milli": -3, "centi": -2, "deci": -1}
 _PREFIXES |= {"deca": 1, "hecto": 2, "kilo": 3, "mega": 6, "giga": 9}
 _BASE = {"kilogram": "kg", "metre": "m", "second": "s", "kelvin": "K", "ampere": "A"}
-_BASE |= {"radian": "rad"}
+_BASE |= {"radian": "rad", "mole": "mol", "candela": "cd"}
 _DERIVED = {"pascal": "Pa", "newton": "N", "volt": "V", "ohm": "ohm"}
 _SYMBOLS = _BASE | _DERIVED | {"one": "1", "percent": "%", "ppm": "ppm", "hertz": "Hz"}
 _SYMBOLS |= {"gram": "g", "meter": "m", "litre": "L", "bar": "bar", "degreecelsius": "degC"}
@@ -51,7 +52,7 @@ def read_unit(written: str) -> Scale | None:
         is_below = is_below or bool(per)
         scale, power = scale_of(_SYMBOLS[name]), int(exponent or 1) * (-1 if is_below else 1)
         size *= (10.0 ** _PREFIXES.get(prefix, 0) * scale.factor) ** power
-        dimension = tuple(a + power * b for a, b in zip(dimension, scale.dimension, strict=True))
+        dimension = _times(dimension, scale.dimension, power)
     return Scale(size, dimension, scale_of("degC").offset if text == "/degreecelsius" else 0.0)
 
 
@@ -78,7 +79,12 @@ def _powers(dimension: Dimension, has_pascals: bool) -> dict[str, int]:
     named[scale_of("1").dimension] = {}
     pascal = scale_of("Pa").dimension
     for per in range(4 if has_pascals else 1):
-        rest = tuple(a + per * b for a, b in zip(dimension, pascal, strict=True))
+        rest = _times(dimension, pascal, per)
         if rest in named:
             return named[rest] | ({"pascal": -per} if per else {})
-    return dict(zip(_BASE, dimension, strict=True))
+    return dict(zip(_BASE, dimension, strict=False))
+
+
+def _times(first: Dimension, second: Dimension, power: int) -> Dimension:
+    """Only a unit with a mole or a candela has a power for it."""
+    return tuple(a + power * b for a, b in zip_longest(first, second, fillvalue=0))
