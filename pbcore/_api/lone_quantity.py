@@ -1,6 +1,8 @@
 """A script's quantity by itself, as an `InfluenceQuantity` and as an estimate."""
 
 import functools
+import operator
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -16,6 +18,8 @@ from pbcore._kernel.quantities.links import NO_LINK
 from pbcore._kernel.stages.stage import Stage
 from pbcore._kernel.stages.task import Outputs, Task
 
+_Operator = Callable[[Any, Any], Estimate]
+
 
 class _Itself(Task):
     name = "itself"
@@ -27,6 +31,14 @@ class _Itself(Task):
 
     def evaluate(self, numbers: Numbers) -> Outputs:
         return Outputs(results={"value": numbers.points[0]["value"]})
+
+
+def _of_estimates(operation: Callable[[Any, Any], Any]) -> tuple[_Operator, _Operator]:
+    """An operator and its reflection, in which a quantity stands for its estimate."""
+    return (
+        lambda this, other: operation(this.estimate, other),
+        lambda this, other: operation(other, this.estimate),
+    )
 
 
 class ScriptQuantity(QuantityKeys):
@@ -52,6 +64,17 @@ class ScriptQuantity(QuantityKeys):
     def estimate(self) -> Estimate:
         """The quantity by itself as an estimate, for arithmetic."""
         return _estimate_of(self)
+
+    __add__, __radd__ = _of_estimates(operator.add)
+    __sub__, __rsub__ = _of_estimates(operator.sub)
+    __mul__, __rmul__ = _of_estimates(operator.mul)
+    __truediv__, __rtruediv__ = _of_estimates(operator.truediv)
+
+    def __pow__(self, power: float) -> Estimate:
+        return self.estimate**power
+
+    def __neg__(self) -> Estimate:
+        return -self.estimate
 
 
 def quantity(

@@ -206,3 +206,11 @@ def test_a_database_may_give_decimals_but_must_give_u():
 def test_a_quantity_has_its_u_in_a_new_process():
     script = "import pbcore; print(pbcore.quantity('2 m', u='1 %').u)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "0.02"
+
+
+def test_a_quantity_takes_part_in_arithmetic():
+    force, area = pbcore.quantity("10 N", u="0.03 N"), pbcore.quantity("2 m^2", u="0.008 m^2")
+    for found in (force / area, force.estimate / area, force / area.estimate, area**-1 * force):
+        assert (found.value, found.u, found.unit) == (approx(5), approx(5 * 0.005), "Pa")
+    assert (force.estimate * area / area - force).u == approx(0, abs=1e-12)
+    assert (2 * force + -force).u == approx(0.03)
