@@ -1,5 +1,6 @@
 """Checks for a plugin's own tests. They raise `AssertionError`, and need no test framework."""
 
+import contextlib
 import math
 import os
 from collections.abc import Mapping
@@ -21,12 +22,14 @@ from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.numbers.functions import Number, nominal
 from pbcore._kernel.points.arithmetic import Arithmetic, Gradients, Parts
+from pbcore._kernel.points.other_rows import RowByRowError
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.links import Path
 from pbcore._kernel.quantities.quantity import Component
 from pbcore._kernel.stages.first_order import Evaluated
 from pbcore._kernel.stages.results import Result
 from pbcore._kernel.stages.task import outputs_by_path
+from pbcore._plugins.faults import fault_of_plugin
 
 __all__ = ["check_job", "check_plugin"]
 
@@ -94,10 +97,7 @@ def _checked(job: Job, simulate: bool) -> Result:
         for name, evaluated in run.stages.items():
             _check_stage(name, evaluated, run.ledger)
     except (AttributeError, TypeError, ValueError) as error:
-        raise AssertionError(
-            f"the model fails ({error}); declare every input, and use only arithmetic and "
-            "pbcore.maths on its numbers"
-        ) from error
+        raise AssertionError(f"the model fails: {fault_of_plugin(error) or error}") from error
     result = run.result(simulate)
     _check_none_is_lost(job, run, result)
     stages = (evaluated.task.stage for evaluated in run.stages.values())
@@ -214,11 +214,9 @@ def _check_stage(name: str, evaluated: Evaluated, ledger: Ledger) -> None:
         )
         _check_slopes(where, estimate, samples, sources, ledger)
     if task.pointwise and isinstance(stage.indices, range):
-        _check_table(
-            name,
-            evaluated.estimates,
-            task.evaluate(stage.numbers_in(Gradients(ledger), [slice(None)])).points[0],
-        )
+        with contextlib.suppress(RowByRowError):
+            table = task.evaluate(stage.numbers_in(Gradients(ledger), [slice(None)]))
+            _check_table(name, evaluated.estimates, table.points[0])
 
 
 def _check_slopes(

@@ -31,6 +31,7 @@ from pbcore._kernel.stages.handover import Handover
 from pbcore._kernel.stages.results import SetAside, StageResult
 from pbcore._kernel.stages.stage import Stage
 from pbcore._kernel.stages.task import Task
+from pbcore._plugins.faults import line_of_plugin, note_kind_of_number
 
 
 @attrs.define(eq=False)
@@ -56,8 +57,12 @@ class StageRuns:
                 evaluated = first_order.evaluate(task(stage), lab.ledger, self._settings)
                 uses.review_conditions_in_use(stage)
         except ArithmeticError as error:
-            message = f"cannot be calculated from these values ({error}); check them"
+            cause = f"{error}{line_of_plugin(error)}"
+            message = f"cannot be calculated from these values ({cause}); check them"
             raise stage.refusal(message) from None
+        except (TypeError, ValueError) as error:
+            note_kind_of_number(error, stage)
+            raise
         evaluated = self._with_cmc(evaluated, entry)
         self.evaluated[name], self._set_aside[name] = evaluated, set_aside(evaluated)
         conditions_of_use.warn_of_unlike_results(stage, evaluated.task.supersedes)

@@ -36,6 +36,7 @@ _RESERVED = {
     "has",
     "exact",
     "replace",
+    "other_rows",
     "task",
     "instrument",
     "points",

@@ -19,6 +19,7 @@ from pbcore._kernel.stages.task import Task
 from pbcore._plugins import hooks
 from pbcore._plugins.checks import KINDS, OWN_ENDINGS, WORDS, check_contribution, kind_of
 from pbcore._plugins.contributions import Command, Example, Format
+from pbcore._plugins.faults import line_of_plugin
 from pbcore._plugins.installed import Installed, installed_plugins
 from pbcore._tables.foreign_tables import TableReader
 from pbcore._version import __version__
@@ -89,8 +90,8 @@ class BaseRegistry:
                 self._add_module(entry.entry.load(), name, entry.version)
             except (Exception, SystemExit) as error:
                 self._unusable[name] = (
-                    f'the plugin "{name}" cannot be used ({type(error).__name__}: {error}); mend '
-                    "or uninstall it"
+                    f'the plugin "{name}" cannot be used ({type(error).__name__}: {error}'
+                    f"{line_of_plugin(error)}); mend or uninstall it"
                 )
                 self.known_faults.append(self._unusable[name])
 

@@ -128,7 +128,7 @@ def test_the_checks_try_the_plugins_own_model_and_not_an_installed_one_of_its_na
     (balance,) = pbcore_gas.pbcore_instruments()
     faulty = type("Faulty", (type(balance),), {"__doc__": "Faulty.", "pressure": lambda _, x: x.z})
     plugin = module_of(examples=pbcore_gas.pbcore_examples()[:1], instruments=[faulty()])
-    with pytest.raises(AssertionError, match="declare every input"):
+    with pytest.raises(AssertionError, match='unknown input "z"'):
         testing.check_plugin(plugin)
 
 

@@ -2,13 +2,13 @@
 
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
-from pbcore._kernel.mistakes import InputError, Place, Problem
+from pbcore._kernel.mistakes import InputError, Place, Problem, UnfitError
 from pbcore._kernel.numbers.functions import Number, nominal, total
 from pbcore._kernel.points.point import Feed, Mean, Point
 from pbcore._kernel.quantities.quantity import Quantity
@@ -86,6 +86,25 @@ class Constant:
 
     def number(self, point: Point) -> Any:
         return self.value
+
+
+@attrs.frozen(eq=False)
+class Words:
+    """An option that differs from row to row. For many rows at once it is an array."""
+
+    words: Sequence[Any]
+    varies = True
+
+    def number(self, point: Point) -> Any:
+        if isinstance(point.index, slice):
+            return np.array(self.words[point.index])
+        first = self.words[point.first_row]
+        rows = point.index if isinstance(point.index, Mean) else Mean(0, 0)
+        if other := {*self.words[rows.start : rows.stop]} - {first}:
+            raise UnfitError(
+                f'the rows of one point have both "{first}" and "{other.pop()}"; start a new point'
+            )
+        return first
 
 
 @attrs.frozen(eq=False)

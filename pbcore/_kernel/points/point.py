@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from pbcore._kernel.numbers.functions import Number, is_zero, nominal
-from pbcore._kernel.points.arithmetic import Arithmetic
+from pbcore._kernel.points.arithmetic import PLAIN, Arithmetic
 from pbcore._kernel.points.rounding import Repeats
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.quantity import Component, Quantity
@@ -43,7 +43,7 @@ class Context:
     """What every evaluation of one stage shares.
 
     `occasions` has the stage's date or else its identity, or a date for each row. `asked`
-    gathers the feeds that a model has read.
+    gathers the feeds that a model has read. `count` is that of its rows.
     """
 
     stage: str
@@ -52,6 +52,7 @@ class Context:
     occasions: Sequence[str]
     repeats: Repeats = attrs.Factory(Repeats)
     asked: set[Feed] = attrs.Factory(set)
+    count: int = 1
 
 
 class View(enum.Enum):
@@ -129,6 +130,14 @@ class Point:
 
     def exact(self) -> "Point":
         return Numbers(self.arithmetic.exact, self.context, [self.index]).points[0]
+
+    def at_row(self, row: int) -> "Point":
+        """Another row of this evaluation. It has all its errors, since other points share them."""
+        return Point(self._numbers, row)
+
+    def all_rows(self) -> "Point":
+        """Plain values, as arrays over all the rows."""
+        return Numbers(PLAIN, self.context, [slice(None)]).points[0]
 
     def pick(self, column: np.ndarray) -> Number:
         if isinstance(self.index, Mean):

@@ -5,6 +5,7 @@ from typing import Any
 
 from pbcore._kernel.mistakes import unknown
 from pbcore._kernel.points.feeds import Constant, is_given
+from pbcore._kernel.points.other_rows import OtherRows
 from pbcore._kernel.points.point import Feed, Point
 
 
@@ -45,6 +46,11 @@ class Values:
     def exact(self) -> "Values":
         """The same values without their errors, for a difference in which those cancel."""
         return Values(self._feeds, self._point.exact())
+
+    @property
+    def other_rows(self) -> OtherRows["Values"]:
+        """The values at other rows, as for a zero that drifts, or the direction of approach."""
+        return OtherRows(self._feeds, self._point, Values)
 
     def replace(self, **numbers: Any) -> "Values":
         """The same values with some replaced, to ask what would happen in other conditions."""

@@ -1,5 +1,6 @@
 """The law of propagation of uncertainty, for a few points or for a long table."""
 
+import contextlib
 import functools
 import math
 from collections import ChainMap
@@ -16,8 +17,9 @@ from pbcore._kernel.budgets.settings import Settings
 from pbcore._kernel.numbers import uncertain
 from pbcore._kernel.numbers.functions import Number, nominal
 from pbcore._kernel.numbers.gradient import Gradient
-from pbcore._kernel.points.arithmetic import Gradients, Uncertain
+from pbcore._kernel.points.arithmetic import PLAIN, Gradients, Uncertain
 from pbcore._kernel.points.feeds import Reading, quantities_of
+from pbcore._kernel.points.other_rows import RowByRowError
 from pbcore._kernel.points.point import Index, Numbers
 from pbcore._kernel.quantities.holds_for import ANY, HoldsFor
 from pbcore._kernel.quantities.ledger import Ledger
@@ -64,7 +66,8 @@ def evaluate(task: Task, ledger: Ledger, settings: Settings) -> Evaluated:
         and not settings.monte_carlo
         and _runs_as_arrays(stage)
     ):
-        return _long_table(task, ledger, settings)
+        with contextlib.suppress(RowByRowError):
+            return _long_table(task, ledger, settings)
     if count > limits.COUPLED_POINTS:
         raise stage.refusal(f"this stage may have {limits.COUPLED_POINTS} points at most; split it")
     return _with_budgets(task, stage.indices, ledger, settings)
@@ -142,6 +145,7 @@ def _first_order(task: Task, indices: Sequence[Index], ledger: Ledger) -> tuple[
             if not (uncertain.is_uncertain(error.obj) or isinstance(error.obj, float | int)):
                 raise
             fault = error
+    task.evaluate(task.stage.numbers_in(PLAIN, indices))  # An ordinary mistake fails here too.
     raise TypeError(
         f"the model cannot take uncertain numbers ({fault}); write it with arithmetic and the "
         "functions of pbcore.maths or NumPy's smooth ones, not those of math"

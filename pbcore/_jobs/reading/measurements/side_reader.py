@@ -16,11 +16,11 @@ from pbcore._jobs.reading.inputs import plausibility
 from pbcore._jobs.reading.inputs.scales import instrument_span
 from pbcore._jobs.reading.inputs.terms_and_typicals import read_terms, with_typical
 from pbcore._jobs.reading.inputs.usage import Use
-from pbcore._jobs.reading.keys import read_options
 from pbcore._jobs.reading.measurements.setups import StageSetup
 from pbcore._jobs.reading.measurements.stage_entries import StageEntries
 from pbcore._jobs.reading.measurements.stage_loads import read_loads
 from pbcore._jobs.reading.measurements.stage_models import modelled_terms
+from pbcore._jobs.reading.measurements.stage_options import option_feed
 from pbcore._kernel.codes import ASSUMED_CONDITION, MISSING_UNCERTAINTY
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import (
@@ -86,10 +86,7 @@ def read_side(
         if isinstance(declaration, Input):
             feeds[declaration.name] = readings.feed(key, declaration, mode)
         elif declaration.name != "load":
-            option = attrs.evolve(declaration, name=key)
-            feeds[declaration.name] = Constant(
-                read_options(readings.found, [option], readings.entry.place, findings)[key]
-            )
+            feeds[declaration.name] = option_feed(attrs.evolve(declaration, name=key), readings)
     feeds |= dict(_correction_feeds(role, device, feeds, readings))
     if device.has_barometer:
         _check_barometer(feeds["air.pressure"], readings)

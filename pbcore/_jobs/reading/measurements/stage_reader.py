@@ -2,7 +2,6 @@
 
 import datetime
 from collections.abc import Collection, Iterator, Mapping
-from typing import Any
 
 import attrs
 
@@ -20,7 +19,8 @@ from pbcore._jobs.reading.measurements.side_reader import read_side, role_readin
 from pbcore._jobs.reading.measurements.stage_conditions import read_conditions
 from pbcore._jobs.reading.measurements.stage_entries import StageEntries
 from pbcore._jobs.reading.measurements.stage_identity import REPORTING, stage_identity
-from pbcore._kernel.codes import NO_EFFECT, STANDARD_OUT_OF_DATE
+from pbcore._jobs.reading.measurements.stage_options import read_stage_options
+from pbcore._kernel.codes import STANDARD_OUT_OF_DATE
 from pbcore._kernel.instruments.declarations import Declaration, Input, Option, Role
 from pbcore._kernel.mistakes import ReportedError
 from pbcore._kernel.points.feeds import Constant, quantities_of
@@ -78,7 +78,8 @@ def read_stage(name: str, entry: Entry, lab: Lab) -> tuple[type[Task], Stage]:
         identity = stage_identity(name, entry, points, declarations, devices, lab)
         readings = StageEntries(lab, entry, identity, found, points)
         mode = next((device.mode for device in devices.values()), None)
-        options = _read_options(declarations, [*of_task, "air.formula", "unit", "date"], readings)
+        worded = dict.fromkeys([*of_task, "air.formula", "unit", "date"])
+        options = read_stage_options(map(declarations.__getitem__, worded), readings)
         feeds, uncertain_conditions = read_conditions(readings, options["air.formula"], of_task)
         feeds |= {
             key: readings.feed(key, d, mode) for key, d in of_task.items() if isinstance(d, Input)
@@ -99,6 +100,7 @@ def read_stage(name: str, entry: Entry, lab: Lab) -> tuple[type[Task], Stage]:
         with findings.at(entry.place / "unit"):
             unit = read_pressure_unit(None if "unit" in of_task else options["unit"], mode)
     dates = options["date"] if isinstance(options["date"], list) else [options["date"]]
+    occasions = [str(date or identity) for date in dates]
     sets = [(used.weights.name, used.weights.id) for used in devices.values() if used.weights]
     of_sets = {key: lab.reader.weight_cells.get(key) for key in sets}
     every_feed = [*feeds.values(), *(f for side in sides.values() for f in side.feeds.values())]
@@ -108,7 +110,7 @@ def read_stage(name: str, entry: Entry, lab: Lab) -> tuple[type[Task], Stage]:
     ]
     stage = Stage(
         name,
-        Context(identity, feeds, lab.ledger, [str(date or identity) for date in dates]),
+        Context(identity, feeds, lab.ledger, occasions, count=len(points.rows.numbers)),
         entry.place,
         points.rows,
         sides,
@@ -184,36 +186,3 @@ def _read_devices(task: type[Task], entry: Entry, lab: Lab) -> Iterator[tuple[Ro
         if options[key] is not None:
             with lab.findings.at(found[key].place):
                 yield from with_parts(role, lab.shelf.instrument(options[key])).items()
-
-
-def _read_options(
-    declarations: Mapping[str, Declaration], keys: list[str], readings: StageEntries
-) -> dict[str, Any]:
-    options = [
-        option for key in dict.fromkeys(keys) if isinstance(option := declarations[key], Option)
-    ]
-    findings = readings.lab.findings
-    values = read_options(
-        readings.found, [o for o in options if not o.column], readings.entry.place, findings
-    )
-    for option in options:
-        if option.column:
-            values[option.name] = _read_column(option, readings)
-    return values
-
-
-def _read_column(option: Option, readings: StageEntries) -> list[Any] | None:
-    if readings.has(option.name) or option.required:
-        with readings.lab.findings.at(readings.place(option.name)):
-            values, choice = readings.choices(
-                option.name, option, lambda raw: read_option(raw, option)
-            )
-            stated = readings.found.get(option.name)
-            if stated and read_option(stated.raw, option) not in values:
-                readings.lab.findings.warn(
-                    stated.place,
-                    "has no effect, as every point gives another; remove it",
-                    NO_EFFECT,
-                )
-            return [values[which] for which in choice.tolist()]
-    return None
