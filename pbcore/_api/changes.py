@@ -1,5 +1,7 @@
 """Changing one key of a job, wherever it was declared."""
 
+import datetime
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,7 @@ from pbcore._kernel.codes import MISSING_UNCERTAINTY
 from pbcore._kernel.mistakes import Place, UnfitError, unknown
 
 _OF_A_QUANTITY = {"value", "components", *SPREAD_KEYS}
+_MOST_CHARACTERS = 500
 RIVALS = {"k": "coverage", "coverage": "k"}
 """Keys of `[evaluation]` of which one replaces the other."""
 
@@ -56,6 +59,18 @@ def set_key(document: Document, key: str, raw: Any, folder: Path) -> None:
             f"is set without the uncertainty that it had; {cure}",
             MISSING_UNCERTAINTY,
         )
+
+
+def in_words(value: Any) -> str:
+    """What was set, for a record and a report."""
+    if value is None or isinstance(value, str):
+        return "(removed)" if value is None else value
+    text = json.dumps(value, ensure_ascii=False, skipkeys=True, default=_of_object)
+    return text if len(text) <= _MOST_CHARACTERS else text[:_MOST_CHARACTERS] + "…"
+
+
+def _of_object(item: Any) -> str:
+    return item.isoformat() if isinstance(item, datetime.date) else f"({type(item).__name__})"
 
 
 def _check_not_dated(entry: Entry, path: str) -> None:

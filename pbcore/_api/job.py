@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any, Self
 import attrs
 
 from pbcore._api import script_warnings
-from pbcore._api.changes import RIVALS, set_key
+from pbcore._api.changes import RIVALS, in_words, set_key
 from pbcore._api.full_registry import Registry
 from pbcore._api.rebuilt import restated_keys
 from pbcore._api.translation import Translation, snapshot
 from pbcore._jobs.files.dotted_keys import is_within
 from pbcore._jobs.files.entries import Document, Entry
 from pbcore._jobs.reading import conditions
+from pbcore._jobs.reading.based_on_stages import write_out_stages
 from pbcore._jobs.reading.kept_standards import KeptStandards
 from pbcore._jobs.reading.restating import apply_amendments
 from pbcore._jobs.run import Progress, Run
@@ -136,7 +137,10 @@ class Job:
     def run(self, progress: Progress | None = None) -> Result:
         """`progress` is called with the Monte Carlo trials done and those asked for."""
         result = self.evaluated().result(simulate=True, progress=progress)
-        return attrs.evolve(result, job_file=self._file and self._folder / self._file)
+        if self._file is None:
+            return result
+        changes = {key: in_words(value) for key, value in self._changes.items()}
+        return attrs.evolve(result, job_file=self._folder / self._file, changes=changes)
 
     def check(self) -> list[str]:
         """Validate the job, without Monte Carlo, and return its warnings."""
@@ -241,6 +245,7 @@ class Job:
         for key, raw in changes.items():
             with findings.at(Place(key=key)):
                 set_key(document, key, raw, folder)
+        write_out_stages(document)
         translation.warn_of_reuse(findings)
         self._registry.add(*translation.contributions)
         return document

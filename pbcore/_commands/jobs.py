@@ -17,8 +17,9 @@ from pbcore._api.full_registry import Registry
 from pbcore._api.job import Job
 from pbcore._commands import console
 from pbcore._commands.targets import check_targets, write_all
+from pbcore._jobs.files import literals
 from pbcore._kernel.findings import Findings
-from pbcore._kernel.mistakes import InputError, Place, Problem
+from pbcore._kernel.mistakes import InputError, Place, Problem, quoted
 from pbcore._kernel.stages.results import Result
 from pbcore._tables.whole_files import reserving
 
@@ -33,7 +34,9 @@ def run(options: argparse.Namespace) -> int:
     with contextlib.closing(console.TrialCounter()) as progress, reserving(paths):
         results = _for_each(
             jobs,
-            lambda job: Job(job, registry=registry).evaluation(**_overrides(options)).run(progress),
+            lambda job: (
+                _job(job, options, registry).evaluation(**_overrides(options)).run(progress)
+            ),
         )
     of_writing: list[str] = []
     status = write_all(
@@ -79,7 +82,7 @@ def _warn_before_issuing(results: list[Result]) -> None:
 
 def check(options: argparse.Namespace) -> int:
     registry, jobs = Registry(), _expanded(options.jobs)
-    found = _for_each(jobs, lambda job: Job(job, registry=registry).checked())
+    found = _for_each(jobs, lambda job: _job(job, options, registry).checked())
     console.warn(line for result in found for line in result.warning_lines)
     if options.json:
         from pbcore._outputs.json import findings_json
@@ -107,6 +110,32 @@ def _show(results: list[Result], as_json: bool, full: bool) -> None:
 
         console.show([block for result in results for block in screen_blocks(result, full)])
     sys.stdout.flush()
+
+
+def _job(path: Path, options: argparse.Namespace, registry: Registry) -> Job:
+    job = Job(path, registry=registry)
+    for written in options.set:
+        key, sign, value = (part.strip() for part in written.partition("="))
+        if not (key and sign):
+            cure = 'write it in quotes, as in --set "stages.use.temperature=21 degC"'
+            raise InputError(
+                Problem(Place(key="--set"), f"{quoted(written)} is no KEY=VALUE; {cure}")
+            )
+        job.set(key, _value_of(value))
+    return job
+
+
+def _value_of(text: str) -> Any:
+    """A value as TOML has it. Plain text needs no quotes, and nothing removes the key."""
+    try:
+        return literals.loads(f"value = {text}")["value"] if text else None
+    except (ValueError, RecursionError):
+        if text.startswith(("{", "[", '"')):
+            cure = "write it as in a job file, with 'single quotes' around its texts"
+            raise InputError(
+                Problem(Place(key="--set"), f"cannot read {quoted(text)}; {cure}")
+            ) from None
+        return text
 
 
 def _expanded(patterns: list[Path]) -> list[Path]:

@@ -14,6 +14,7 @@ from pbcore._commands import console, streams
 from pbcore._commands.targets import UnwritableError
 from pbcore._kernel.mistakes import InputError, UnfitError
 from pbcore._plugins.contributions import Command
+from pbcore._plugins.faults import fault_of_plugin
 from pbcore._version import __version__
 
 _OWN = {
@@ -57,6 +58,13 @@ def _parser(added: Sequence[Command] = (), chosen: str = "") -> argparse.Argumen
     for sub in (run, check):
         sub.add_argument(
             "jobs", nargs="+", type=Path, metavar="JOB", help="* and ? stand for any letters"
+        )
+        sub.add_argument(
+            "--set",
+            action="append",
+            default=[],
+            metavar="KEY=VALUE",
+            help='as in --set "stages.use.temperature=21 degC"; may be repeated',
         )
     example = command("example", "list the examples, or write one into this folder")
     example.add_argument("name", nargs="?", metavar="NAME")
@@ -137,6 +145,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         pass  # The reader has all that it wants, as with "| head".
     except OSError as error:
         console.complain(console.cannot_write(error))
+    except Exception as error:
+        if not (fault := fault_of_plugin(error)):
+            raise
+        console.complain(fault)
     finally:
         streams.settle()
     return console.FAILURE

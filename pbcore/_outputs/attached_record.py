@@ -46,6 +46,7 @@ def attached_record(result: Result, *, is_draft: bool = False) -> bytes | None:
         warnings=[],
         findings=[],
         files={},
+        changes={},
         certificate=kept,
         ledger=attrs.evolve(result.ledger, usages=_usages(result, chain, stage.name)),
     )

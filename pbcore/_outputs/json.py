@@ -58,6 +58,7 @@ def _result(result: Result) -> dict[str, Any]:
         "title": result.title,
         "versions": dict(result.versions),
         "files": dict(result.files),
+        "set": dict(result.changes),
         **findings_json(result),
         "waiting": list(result.waiting),
         "joined": [attrs.asdict(item) for item in result.joined],

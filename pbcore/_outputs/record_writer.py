@@ -53,6 +53,7 @@ def record_body(result: Result) -> dict[str, Any]:
         "title": result.title,
         "versions": dict(result.versions),
         "files": dict(result.files),
+        **({"set": dict(result.changes)} if result.changes else {}),
         "warnings": list(result.warnings),
         "findings": list(map(encode_finding, result.findings)),
         "certificate": dict(result.certificate or {}),

@@ -214,6 +214,8 @@ class Result(Displayed):
     ledger: Ledger = attrs.field(factory=Ledger, repr=False)
     paths: Sequence[Path] = attrs.field(default=(), repr=False)
     job_file: Path | None = attrs.field(default=None, repr=False)
+    changes: Mapping[str, str] = attrs.field(factory=dict, repr=False)
+    """By key, what was set for this run in place of what the job file says."""
 
     @property
     def warning_lines(self) -> list[str]:

@@ -55,7 +55,7 @@ def screen_blocks(result: Result, full: bool = False) -> list[Block]:
         else:
             blocks += set_aside_blocks(stage)
         blocks += [*monte_carlo_blocks(stage), *cells_read_blocks(stage)]
-    return [*blocks, *joined_blocks(result)]
+    return [*blocks, *joined_blocks(result), *_change_blocks(result)]
 
 
 def report_blocks(result: Result) -> list[Block]:
@@ -202,10 +202,16 @@ def warning_blocks(result: Result) -> list[Block]:
     return blocks
 
 
+def _change_blocks(result: Result) -> Iterator[Block]:
+    if result.changes:
+        yield text_grid("Set for this run", ("key", "value"), result.changes.items())
+
+
 def provenance_blocks(result: Result) -> Iterator[Block]:
     yield Heading("Files and software")
     yield from joined_blocks(result)
     if result.files:
         yield text_grid("", ("file", "SHA-256"), result.files.items())
+    yield from _change_blocks(result)
     yield from cells_read_grids(result)
     yield Paragraph(", ".join(f"{name} {version}" for name, version in result.versions.items()))

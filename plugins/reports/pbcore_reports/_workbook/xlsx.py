@@ -88,6 +88,7 @@ def _write_about(sheet: Worksheet, result: Result) -> None:
         "Particulars": list((result.certificate or {}).items()),
         "Inputs taken as one across files": [(item.input, *item.files) for item in result.joined],
         "Files, with their SHA-256": list(result.files.items()),
+        "Set for this run": list(result.changes.items()),
         "Cells that were read": cells_read_rows(result),
         "Software": list(result.versions.items()),
     }
