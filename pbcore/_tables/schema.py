@@ -39,6 +39,8 @@ class Schema:
     """Of the instruments whose pressures it holds."""
     reads_on: bool = False
     """Whether the known columns are read after an unknown one has been refused."""
+    has_points: bool = False
+    """Whether its rows are a stage's readings, of which a certificate must lose none."""
 
     @property
     def keys(self) -> list[str]:

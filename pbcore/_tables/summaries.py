@@ -39,7 +39,7 @@ def summary_labels(table: Headed, rows: BodyRows) -> dict[int, Cell]:
         worded = open_rows & (cells.beginnings == WORDS)
         if not worded.any():
             continue
-        indices = np.flatnonzero(worded & cells.shapes().where(_may_be_summary))
+        indices = np.flatnonzero(worded & cells.shapes().where(may_be_summary))
         for index in indices[:_SHORT_TABLE].tolist():
             if _is_summary(table, rows, index, column):
                 labels.setdefault(index, cells[index])
@@ -50,7 +50,7 @@ def summary_labels(table: Headed, rows: BodyRows) -> dict[int, Cell]:
     return labels | _labelled_above(table, rows, open_rows)
 
 
-def _may_be_summary(cell: Cell) -> bool:
+def may_be_summary(cell: Cell) -> bool:
     return isinstance(cell, str) and len(cell) < 60 and bool(words.SUMMARY.fullmatch(cell))
 
 

@@ -15,6 +15,7 @@ from pbcore._tables.aligned import aligned
 from pbcore._tables.books.foreign import foreign_tab
 from pbcore._tables.column_names import lettered
 from pbcore._tables.columns import SheetColumn
+from pbcore._tables.cut_rows import with_cut_rows
 from pbcore._tables.foreign_tables import TableReader, TableRequest
 from pbcore._tables.grid import CellGrid
 from pbcore._tables.headers import Vocabulary
@@ -53,7 +54,8 @@ def read_table(
     vocabulary = Vocabulary(schema, wanted.all_columns, wanted.series_headings)
     try:
         foreign = reader.table_reader(file.name)
-        if foreign and not workbooks.is_workbook(file):
+        is_read_here = not foreign or workbooks.is_workbook(file)
+        if foreign and not is_read_here:
             request = TableRequest(
                 file.name,
                 file.content,
@@ -70,8 +72,12 @@ def read_table(
             name, grid = f"{name} (transposed)", turned(grid)
         if wanted.may_be_blank and _is_blank_form(grid, vocabulary):
             raise WaitingError(name)
+        whole = file if wanted.range and schema.has_points and is_read_here else None
         file = attrs.evolve(file, content=b"")
         layout = lay_out(name, grid, wanted, vocabulary, findings)
+        if whole:
+            read = functools.partial(_read_area, whole, tab, wanted, vocabulary)
+            layout = with_cut_rows(layout, wanted, vocabulary, read)
     except MemoryError:
         raise UnfitError(
             f'"{file.name}" does not fit into the memory that is free; split it, or read a part '
@@ -146,6 +152,15 @@ def _with_rows_above(
     if wanted.transposed:
         return attrs.evolve(grid, above=read(Area(area.top, 0, area.bottom, area.left - 1)))
     return attrs.evolve(grid, above=read(Area(1, area.left, area.top - 1, area.right)))
+
+
+def _read_area(
+    file: File, tab: str, wanted: TableFile, vocabulary: Vocabulary, area: Area
+) -> CellGrid:
+    """Other cells of the sheet that has been read."""
+    other = attrs.evolve(wanted, sheet=tab or None, range=area)
+    *_, grid = _read_grid(file, other, vocabulary, Findings())
+    return turned(grid) if wanted.transposed else grid
 
 
 def _read_text(

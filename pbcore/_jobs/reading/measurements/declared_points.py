@@ -91,6 +91,7 @@ def schema_of(declarations: Mapping[str, Declaration], devices: Mapping[Role, De
     words = [key for key, d in declarations.items() if isinstance(d, Option) and d.column]
     pieces = {role.key("load"): load_names(role, device) for role, device in devices.items()}
     return Schema(
+        has_points=True,
         numbers={key: declaration.unit for key, declaration in inputs.items()},
         words=words,
         pieces={key: names for key, names in pieces.items() if key in words},
