@@ -55,7 +55,7 @@ def test_an_inconsistent_lab_is_named_and_kept_until_the_user_says():
     results = [(10, 1), (11, 1), (20, 1), (9, 1)]
     kept = labs(*results).run()
     assert kept["net"].results["value"].value == approx(12.5)
-    assert "likeliest culprit is row 3 (C); without it χ² would be 2.00" in kept.warnings[0]
+    assert "likeliest culprit is C (row 3); without it χ² would be 2.00" in kept.warnings[0]
     for word in (3, "C"):
         without = labs(*results, exclude=[word]).run()
         deviation = without["net"].points[2]["deviation"]
@@ -64,7 +64,7 @@ def test_an_inconsistent_lab_is_named_and_kept_until_the_user_says():
 
 
 def test_of_two_results_neither_can_be_blamed():
-    assert "one of row 1 (A), row 2 (B)" in labs((10, 1), (20, 2)).run().warnings[0]
+    assert "one of A (row 1), B (row 2)" in labs((10, 1), (20, 2)).run().warnings[0]
 
 
 def test_a_table_may_mix_kinds_and_name_its_labs_in_several_words(tmp_path):

@@ -70,9 +70,9 @@ class Report:
         names = []
         for index in indices:
             route = self.routes[index]
-            facts = [route.label, route.quantity if len(self.solution.best) > 1 else ""]
-            about = f" ({', '.join(filter(None, facts))})" if any(facts) else ""
-            names.append(f"row {self.stage.rows[index]}{about}")
+            facts = [route.quantity if len(self.solution.best) > 1 else "", route.label]
+            name, row = " from ".join(filter(None, facts)), f"row {self.stage.rows[index]}"
+            names.append(f"{name} ({row})" if name else row)
         return ", ".join(names)
 
     def _table(self, indices: Sequence[int], deviations: Estimates, en: np.ndarray) -> Table:
