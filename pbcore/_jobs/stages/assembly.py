@@ -8,7 +8,7 @@ import numpy as np
 from pbcore._balances.sides import Side
 from pbcore._balances.weights import LoadFeed
 from pbcore._jobs.stages.facts import environment, input_titles, instrument_facts
-from pbcore._jobs.stages.omissions import with_omissions
+from pbcore._jobs.stages.omissions import with_excluded_marked, with_omissions
 from pbcore._jobs.stages.uses import earlier_stages
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
@@ -67,7 +67,7 @@ def stage_result(
         departure=stage.departure,
     )
     result = with_omissions(task.describe(result), stage, others)
-    return _in_own_unit(_with_rows(result, stage, evaluated.rows))
+    return _in_own_unit(with_excluded_marked(_with_rows(result, stage, evaluated.rows), stage))
 
 
 def _in_own_unit(result: StageResult) -> StageResult:

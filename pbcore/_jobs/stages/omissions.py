@@ -31,12 +31,12 @@ _Reading = tuple[float, str]
 
 def with_omissions(result: StageResult, stage: Stage, others: Sequence[Stage]) -> StageResult:
     """A part of its table that one of the job's `others` has to itself is not left out."""
-    excluded = stage.option("exclude") if stage.states("exclude") else ()
+    excluded = _excluded(stage)
     if not (excluded or stage.ignored or stage.plan):
         return result
     pressures = _pressures(stage)
     is_own = ~rows_of_other_state(result, len(stage.rows))
-    is_excluded = np.isin(list(map(str, stage.rows)), excluded or []) & is_own
+    is_excluded = np.isin(list(map(str, stage.rows)), excluded) & is_own
     taken = np.ones(len(stage.rows), dtype=bool)
     for index in stage.indices:
         if isinstance(index, Mean):  # A log's point is one reading.
@@ -52,6 +52,24 @@ def with_omissions(result: StageResult, stage: Stage, others: Sequence[Stage]) -
     }
     filled = {name: table for name, table in tables.items() if len(table)}
     return attrs.evolve(result, tables={**result.tables, **filled})
+
+
+def with_excluded_marked(result: StageResult, stage: Stage) -> StageResult:
+    """A table that lists the rows says which are not used, unless its task has done so."""
+    excluded = _excluded(stage)
+
+    def marked(table: Table) -> Table:
+        names = {column.name for column in table.columns}
+        if not excluded or "row" not in names or names & {"excluded", "used"}:
+            return table
+        marks = ["excluded" * (str(row) in excluded) for row in table["row"]]
+        return table.extended(Column("excluded", marks)) if any(marks) else table
+
+    return attrs.evolve(result, points=marked(result.points), readings=marked(result.readings))
+
+
+def _excluded(stage: Stage) -> Sequence[str]:
+    return (stage.option("exclude") if stage.states("exclude") else None) or []
 
 
 def rows_of_other_state(result: StageResult, count: int) -> np.ndarray:
