@@ -51,6 +51,12 @@ class CrossFloatTask(Task):
         NOMINAL,
         SERIES,
         EXCLUDE,
+        Option(
+            "state",
+            "`as-found` before a repair, `as-left` after it, or `as-found-and-left` with none",
+            choices=("as-found", "as-left", "as-found-and-left"),
+            required=False,
+        ),
         Input(
             "indicated",
             "Pa",
@@ -117,5 +123,5 @@ class CrossFloatTask(Task):
         return self._method.evaluate(numbers)
 
     def describe(self, result: StageResult) -> StageResult:
-        result = self._method.describe(result)
+        result = self._method.describe(attrs.evolve(result, state=self.stage.option("state") or ""))
         return self._rotation.describe(self._behaviour.describe(self._adequacy.describe(result)))
