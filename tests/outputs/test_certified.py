@@ -254,3 +254,65 @@ def test_no_departure_chooses_a_calibration_within_the_period_of_the_work(tmp_pa
     work = with_calibrations(job_file(tmp_path, g='departure = "Dates checked"'), "2026-03-16")
     item = certified(work.certificate(calibration_date="14 to 17 March 2026").run())
     assert [doubt.code for doubt in item.open_doubts] == ["calibration-undecided"]
+
+
+def left_out(folder, lines, cells, name="rows.csv", **options):
+    """The pressures in bar, with their counts, that a stage leaves out by reading these cells."""
+    path = job_file(folder, g=DATED)
+    write(folder / name, "\n".join(lines))
+    result = job(path).set("stages.g.points", {"file": name, "range": cells, **options}).run()
+    return [(row["pressure"] / 1e5, row["count"]) for row in result["g"].tables.get("left_out", ())]
+
+
+HEAD, CYCLE = ",reference.reading [bar],reading [bar]", [f",{bar},{bar}" for bar in BARS[:6]]
+
+
+@pytest.mark.parametrize(
+    ("below", "expected"),
+    [
+        ([",2,2.4"], [(2, 1)]),
+        ([",1,1.1", "", ",2,2.4", ",2,2.3", "Mean,1,1"], [(1, 1), (2, 2)]),
+        (["Mean,1,1"], []),
+        (["", HEAD, ",2,2.4"], []),
+        ([",Signed,", ",2026,3"], []),
+        ([], []),
+    ],
+)
+def test_readings_that_a_range_cuts_off_are_left_out(tmp_path, below, expected):
+    assert left_out(tmp_path, [HEAD, *CYCLE, *below], "B1:C7") == expected
+
+
+def test_a_range_may_cut_readings_off_at_its_top_or_side(tmp_path):
+    columns = {"B": "reference.reading [bar]", "C": "reading [bar]"}
+    lines = [HEAD, ",2,2.4", *CYCLE]
+    assert left_out(tmp_path, lines, "B3:C8", heading=False, columns=columns) == [(2, 1)]
+    lines = ["reference.reading [bar],0,1,2,2,1,0,2", "reading [bar],0,1,2,2,1,0,2.4"]
+    assert left_out(tmp_path, lines, "A1:G2", transposed=True) == [(2, 1)]
+
+
+def test_method_a_marks_an_excluded_reading(tmp_path):
+    work = job(write_example(tmp_path, "method-a")).set("stages.calibration.exclude", [3])
+    stage = work.run()["calibration"]
+    for table in (stage.points, stage.readings):
+        assert [row["row"] for row in table if row["excluded"]] == [3]
+
+
+def test_the_warning_names_only_what_the_cmc_leaves_out(tmp_path):
+    lines = [f"{bar},{bar}" for bar in (0, 1, 2.5, 5, 10, 10, 5, 2.5, 1, 0)]
+    write(tmp_path / "wide.csv", "\n".join([HEAD[1:], *lines]))
+    work = job(job_file(tmp_path, '"wide.csv"', g=DATED))
+    found = work.set("evaluation.cmc", "0.05 bar from 3 to 8 bar").run().findings
+    (text,) = (finding.text for finding in found if finding.code == "outside-cmc")
+    assert "covers 1 to 2.5 bar or 10 bar, so" in text
+
+
+def test_nothing_outside_the_scope_is_marked_as_the_cmc(tmp_path):
+    work = job(write_example(tmp_path, "chain")).set("evaluation.cmc", "100 ppm up to 8.5 MPa")
+    areas = work.run()["first"].tables["areas"]  # At 2, 4, 6, 8, 10 and 12 MPa.
+    assert list(areas["area"].raised_to) == ["CMC"] * 4 + [""] * 2
+    work = job(write_example(tmp_path, "method-a")).set("evaluation.cmc", "150 ppm up to 70 bar")
+    stage = work.run()["calibration"]  # Its five pieces of 20 bar are loaded one after the other.
+    pieces = stage.tables["pieces"]["acts_as"]
+    assert list(pieces.raised_to) == ["CMC"] * 3 + ["minimum"] * 2
+    assert list(pieces.U_reported) == approx([300] * 5, 1e-3)
+    assert any(note.endswith("outside the CMC: d, e.") for note in stage.notes)

@@ -1,7 +1,7 @@
 """The lab's calibration and measurement capability: no result is reported with a smaller U."""
 
 import functools
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from operator import itemgetter
 from typing import Any
 
@@ -11,21 +11,21 @@ import numpy as np
 from pbcore._balances.devices import BY_BAROMETER
 from pbcore._balances.sides import Side
 from pbcore._jobs.stages.certificate_codes import CMC_NOT_APPLIED, OUTSIDE_CMC
+from pbcore._jobs.stages.cmc_words import PIECE, cmc_notes, warn_of_scope, with_pieces_outside
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.points.feeds import is_given
 from pbcore._kernel.quantities.links import Path
 from pbcore._kernel.stages.first_order import Evaluated
 from pbcore._kernel.stages.result_tables import Column, Table
-from pbcore._kernel.stages.results import Advice, StageResult
+from pbcore._kernel.stages.results import StageResult
 from pbcore._kernel.stages.stage import Stage
 
 ANY_MODE = ""
 _Row = tuple[str, str, int]
 _PRESSURES = ("pressure", "reference", "generated")
 """The outputs that tell at what pressure a row stands."""
-_PIECE = "acts_as"
-_PROPORTIONAL = ("factor", "sensitivity", _PIECE)
+_PROPORTIONAL = ("factor", "sensitivity", PIECE)
 """The outputs that, like an area, are as uncertain in proportion as the pressure is."""
 _WIDER_MODES = {BY_BAROMETER: "absolute", "negative-gauge": "gauge"}
 
@@ -36,6 +36,10 @@ class Cmc:
 
     text: str
     at: Callable[[Any], np.ndarray]
+
+    def leaves_out(self, pressures: Any) -> np.ndarray:
+        """For each of them. Zero is a vented line, and needs no scope."""
+        return np.asarray(np.isnan(self.at(pressures)) & (np.asarray(pressures) != 0))
 
 
 _COVERS_NOTHING = Cmc("", lambda pressures: np.full(len(pressures), np.nan))
@@ -73,7 +77,7 @@ def with_cmc(evaluated: Evaluated, cmc: Cmc) -> Evaluated:
     best_ratio = min((ratio for ratio in ratios.values() if not np.isnan(ratio)), default=0.0)
 
     def least(path: Path, estimate: Estimate) -> float:
-        if path[3] == _PIECE and estimate.unit == "Pa":  # It may be a load on its own.
+        if path[3] == PIECE and estimate.unit == "Pa":  # It may be a load on its own.
             return float(np.fmax(cmc.at([estimate.value])[0], abs(estimate.value) * best_ratio))
         if _is_proportional(path[3], estimate.unit):
             return abs(estimate.value) * ratios.get(path[:3], best_ratio)
@@ -86,12 +90,6 @@ def with_cmc(evaluated: Evaluated, cmc: Cmc) -> Evaluated:
     columns = dict(evaluated.columns)
     for name in (name for name in columns if evaluated.task.units[name] == "Pa"):
         columns[name] = _column_with(columns[name], cmc.at(_column_pressures(evaluated)))
-    if cmc is not _COVERS_NOTHING and (outside := _outside(evaluated, cmc)):
-        where = " to ".join(dict.fromkeys(f"{end(outside):.6g}" for end in (min, max)))
-        evaluated.task.stage.warn(
-            f"no range of the CMC covers {where} Pa, so U is reported there as it was calculated",
-            code=OUTSIDE_CMC,
-        )
     return attrs.evolve(evaluated, estimates=estimates, columns=columns)
 
 
@@ -100,12 +98,15 @@ def _is_proportional(name: str, unit: str) -> bool:
 
 
 def _outside(evaluated: Evaluated, cmc: Cmc) -> list[float]:
-    """The pressures that it does not cover. Zero is a vented line, and needs no scope."""
+    """The pressures that it does not cover."""
+    pressures = _all_pressures(evaluated)
+    return list(pressures[cmc.leaves_out(pressures)].tolist())
+
+
+def _all_pressures(evaluated: Evaluated) -> np.ndarray:
     if evaluated.columns:
-        pressures = _column_pressures(evaluated)
-    else:
-        pressures = np.array(list(_row_pressures(evaluated).values()))
-    return list(pressures[np.isnan(cmc.at(pressures)) & (pressures != 0)].tolist())
+        return _column_pressures(evaluated)
+    return np.array(list(_row_pressures(evaluated).values()))
 
 
 def _reference(stage: Stage) -> Side | None:
@@ -138,8 +139,8 @@ def _column_pressures(evaluated: Evaluated) -> np.ndarray:
     return _reference_pressures(evaluated.task.stage) if pressures is None else pressures
 
 
-def _column_with(column: Estimates, least: np.ndarray) -> Estimates:
-    least = np.fmax(least, column.cmc)
+def _column_with(column: Estimates, least: np.ndarray, keeps_floor: Any = True) -> Estimates:
+    least = np.fmax(least, column.cmc * keeps_floor)
     return attrs.evolve(column, cmc=least, item=functools.partial(_item_with, column, least))
 
 
@@ -153,13 +154,11 @@ def as_reported(result: StageResult, evaluated: Evaluated, cmc: Cmc) -> StageRes
     result = attrs.evolve(result, tables=tables, outside_cmc=_outside(evaluated, cmc))
     if cmc is _COVERS_NOTHING:
         return result
-    places = "; ".join(_raised(result))
-    note = (
-        f"U is the laboratory's CMC ({cmc.text}) where the calculated one is smaller: {places}."
-        if places
-        else Advice(f"The laboratory's CMC ({cmc.text}) raises no U of this stage.")
-    )
-    return attrs.evolve(result, notes=[*result.notes, note])
+    stage = evaluated.task.stage
+    if result.outside_cmc:
+        warn_of_scope(stage, np.unique(_all_pressures(evaluated)), cmc.leaves_out, result.unit)
+        result = with_pieces_outside(result, stage, cmc.leaves_out(_reference_pressures(stage)))
+    return attrs.evolve(result, notes=[*result.notes, *cmc_notes(result, cmc.text)])
 
 
 def _table_with(table: Table, cmc: Cmc) -> Table:
@@ -178,23 +177,9 @@ def _table_with(table: Table, cmc: Cmc) -> Table:
         if not isinstance(values := column.values, Estimates):
             return column
         if _is_proportional(column.name, column.unit):
-            return attrs.evolve(column, values=_column_with(values, abs(values.value) * ratios))
+            least = abs(values.value) * ratios
+            return attrs.evolve(column, values=_column_with(values, least, ~cmc.leaves_out(at)))
         is_pressure = column.unit == "Pa"
         return attrs.evolve(column, values=_column_with(values, limits)) if is_pressure else column
 
     return attrs.evolve(table, columns=list(map(floored, table.columns)))
-
-
-def _raised(result: StageResult) -> Iterator[str]:
-    yield from (
-        name
-        for name, estimate in result.results.items()
-        if estimate.cmc > estimate.U and estimate.floor == "CMC"
-    )
-    for name, table in (("", result.points), *result.tables.items()):
-        where = f' in the table "{table.title}"' if name else ""
-        for column in table.columns:
-            values = column.values
-            if isinstance(values, Estimates) and (count := int(np.sum(values.raised_to == "CMC"))):
-                share = f" at {count} of {len(values)} points" if len(values) > 1 else ""
-                yield (column.heading or column.name.replace("_", " ")) + share + where

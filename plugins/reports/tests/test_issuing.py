@@ -121,3 +121,34 @@ def test_a_gauge_has_its_particulars_and_remarks_and_none_of_our_workings(tmp_pa
     for text in (printed(result, tmp_path / "c.pdf"), (tmp_path / "c.xml").read_text("utf-8")):
         assert all(words in text for words in ("PO-77", "PT-101", "2026-03-14", "=1.5 turns"))
         assert not re.findall(r"'=|least U|p = reading|row \d", text)
+
+
+def customers_text(folder, example):
+    work = job(write_example(folder, example)).certificate(form="customer")
+    with pytest.warns(ReportWarning, match="is a draft"):
+        return printed(work.set("evaluation.cmc", "0.1 %").run(), folder / "c.pdf")
+
+
+def test_a_transmitter_has_its_nominal_line(tmp_path):
+    text = customers_text(tmp_path, "transducer")
+    assert "The nominal line runs from 4 mA at 0 bar to 20 mA at 100 bar." in text
+
+
+def test_a_tester_has_no_list_of_our_columns_and_no_u_of_zero(tmp_path):
+    text = customers_text(tmp_path, "method-a")
+    assert "where the calculated one is smaller." in text
+    assert not re.findall(r"at \d+ of \d+ points|a 20 0 7900", text)
+    assert "a 20 7900" in text
+
+
+def test_a_balance_has_both_its_runs_or_stays_a_draft(tmp_path):
+    path = write_example(tmp_path, "method-a")
+    text = path.read_text("utf-8")
+    before = text[text.index("[stages.calibration]") :].replace("calibration]", "before]")
+    work = job(write(path, f"{text}\n{before}")).certificate(stage="calibration")
+    assert "A further run, which may be of this item" in certified(work.run()).lacks
+    work.set("stages.before.state", "as-found").set("stages.calibration.state", "as-left")
+    item = certified(result := work.run())
+    assert [stage.name for stage in item.stages] == ["before", "calibration"]
+    assert "run-left-off" not in [finding.code for finding in result.findings]
+    assert printed(result, tmp_path / "c.pdf").count("By Method A") == 2

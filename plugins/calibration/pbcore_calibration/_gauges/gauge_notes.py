@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from pbcore.presentation import Advice, amount
+from pbcore_calibration._common.tolerances import setting
 from pbcore_calibration._gauges.comparison import Comparison
 
 _NOISE = 1e-6
@@ -74,6 +75,13 @@ class Notes:
             fitted = "fitted curve" if stage.option("fit") == "quadratic" else "fitted line"
             line = "nominal line" if indicator.nominal else fitted
             yield f"Errors are in pressure, against the {line}."
+        if indicator.has_output and indicator.span:
+            low, high = (
+                amount(setting(stage, key), indicator.unit, shown=indicator.shown, digits=7)
+                for key in ("output.low", "output.high")
+            )
+            start, end = (self._pressure(p, 7) for p in (indicator.span.low, indicator.span.high))
+            yield f"The nominal line runs from {low} at {start} to {high} at {end}."
         if comparison.curve and non_linearity:
             span = indicator.span
             width = span.width if span else np.ptp(comparison.means(comparison.pressures))

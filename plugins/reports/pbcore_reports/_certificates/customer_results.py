@@ -126,9 +126,9 @@ def _of_any_task(stage: StageResult, notes: list[str]) -> Iterator[Piece]:
     for instrument in tested:
         yield from _loads(stage, instrument.role)
         if len(instrument.weights):
-            yield presentation.table_grid(
-                attrs.evolve(instrument.weights, title="Weights of the item")
-            )
+            # Marked values that state no uncertainty are names, and are not known exactly.
+            stated = [c for c in instrument.weights.columns if c.name != "u" or any(c.values)]
+            yield presentation.table_grid(Table("Weights of the item", stated))
 
 
 def _loads(stage: StageResult, role: str) -> Iterator[Grid]:

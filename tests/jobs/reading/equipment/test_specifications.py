@@ -101,7 +101,7 @@ def test_the_cmc_is_reported_and_said_but_not_handed_on(tmp_path):
 def test_the_cmc_by_mode_and_range(tmp_path):
     result = run(tmp_path, more='cmc.absolute = "1 kPa"\ncmc.gauge = "50 Pa up to 10 bar"')
     assert list(result["use"].points["pressure"].cmc) == [50, 0]
-    assert "no range of the CMC covers 9e+06 Pa" in result.warnings[0]
+    assert "no range of the CMC covers 90 bar" in result.warnings[0]
     assert "names no gauge mode" in run(tmp_path, more='cmc.absolute = "1 kPa"').warnings[0]
     assert 'did you mean "gauge"' in refusal(lambda: run(tmp_path, more='cmc.guage = "1 kPa"'))
 
