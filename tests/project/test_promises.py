@@ -5,7 +5,6 @@ import collections
 import copy
 import functools
 import importlib
-import itertools
 import pickle
 import re
 
@@ -22,8 +21,6 @@ MOVED_BY_1_1 = {
     for name in ("contribution", "distribution", "sensitivity", "share", "type")
 }
 """That protocol asks for less since then. The rows, which 1.0 meant by it, still have them all."""
-UNIT_OF_A_TERM = re.compile(r"pbcore\.plugin\.\w+\.(stage_)?terms\.(si_unit|unit\.\w+)")
-"""A term is an `InfluenceQuantity`, whose `unit` is a text. The page on upgrading says so."""
 
 
 def parsed(lines):
@@ -41,7 +38,7 @@ def today():
 
 
 def breaks(released):
-    for name in itertools.filterfalse(UNIT_OF_A_TERM.fullmatch, released):
+    for name in released:
         current = today().get(MOVED_BY_1_1.get(name, name), [])
         for fact in released[name]:
             if not any(keeps(fact, candidate) for candidate in current):

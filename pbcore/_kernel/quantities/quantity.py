@@ -1,5 +1,6 @@
 """A checked quantity: its value in SI units, and the sources of its error."""
 
+import functools
 import math
 
 import attrs
@@ -15,7 +16,25 @@ from pbcore._kernel.quantities.papers import Standard
 from pbcore._kernel.quantities.piecewise import Piecewise
 from pbcore._kernel.quantities.sources import Source, Usage
 from pbcore._kernel.units.parsing import parse_unit, si_name
-from pbcore._kernel.units.vocabulary import Unit
+from pbcore._kernel.units.vocabulary import Dimension, Unit
+
+
+class SiName(str):
+    """The name of an SI unit. For plugins of 1.1 it has the members of the unit as written."""
+
+    text: str
+    factor: float
+    dimension: Dimension
+    offset: float
+    sense: str
+    is_weight: bool
+
+
+@functools.lru_cache(maxsize=256)
+def _si_name_of(written: Unit) -> SiName:
+    name = SiName(si_name(written.dimension))
+    vars(name).update(attrs.asdict(written, recurse=False))
+    return name
 
 
 @attrs.frozen
@@ -122,8 +141,12 @@ class Quantity:
         return identity(self.value, sorted(error.source.id for error in self.errors))
 
     @property
-    def unit(self) -> str:
+    def si_unit(self) -> str:
         return si_name(self.written_unit.dimension)
+
+    @property
+    def unit(self) -> "SiName":
+        return _si_name_of(self.written_unit)
 
     @property
     def u(self) -> float:
