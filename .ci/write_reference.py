@@ -1,12 +1,12 @@
 """Write docs/reference.md from the declarations of the core and the first-party plugins."""
 
-import runpy
 from collections.abc import Iterator
 from pathlib import Path
 
 import attrs
 
 from pbcore import Registry
+from pbcore._api import job_keys
 from pbcore._balances.usual_keys import BAROMETER_HEAD
 from pbcore._commands.codes_list import code_grids
 from pbcore._commands.reference import DESCRIBED, declarations_grid, describe
@@ -18,7 +18,7 @@ from pbcore._jobs.reading.measurements import stage_reader as stages
 from pbcore._jobs.reading.measurements.accepts import ACCEPT
 from pbcore._jobs.reading.measurements.plans import PLAN
 from pbcore._kernel.units.parsing import kind_of
-from pbcore._kernel.units.vocabulary import UNITS
+from pbcore._kernel.units.vocabulary import RARE_UNITS, UNITS
 from pbcore.presentation import Block, Grid, Heading, Paragraph, text_grid
 
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
@@ -35,28 +35,27 @@ def _blocks() -> Iterator[Block]:
         for item in sorted(registry.all(kind), key=lambda item: item.name):
             yield from describe(item)
     yield Heading("Any job")
-    job_keys = runpy.run_path(str(Path(__file__).with_name("job_keys.py")))
-    yield declarations_grid("The top of a job file", (), job_keys["TOP"])
-    yield declarations_grid("Any quantity", (), job_keys["QUANTITY"])
-    yield declarations_grid("A weight set", (), job_keys["WEIGHTS"])
-    yield declarations_grid("Any instrument", (), job_keys["INSTRUMENT"])
+    yield declarations_grid("The top of a job file", (), job_keys.TOP)
+    yield declarations_grid("Any quantity", (), job_keys.QUANTITY)
+    yield declarations_grid("A weight set", (), job_keys.WEIGHTS)
+    yield declarations_grid("Any instrument", (), job_keys.INSTRUMENT)
     yield declarations_grid(
         "Conditions, of the job or of a stage", (*conditions.CONDITIONS, conditions.AIR_FORMULA)
     )
     yield declarations_grid(
         "Any stage",
         (*stages.STAGE_OPTIONS, stages.DEPARTURE, ACCEPT, CMC, PLAN, BAROMETER_HEAD),
-        job_keys["STAGE"],
+        job_keys.STAGE,
     )
     yield declarations_grid(
-        "The papers of an instrument, a weight set or a sensor", PAPERS, job_keys["HISTORY"]
+        "The papers of an instrument, a weight set or a sensor", PAPERS, job_keys.HISTORY
     )
     yield declarations_grid("A table file", table_options.TABLE_OPTIONS)
     trials = (attrs.evolve(key, name=f"monte_carlo.{key.name}") for key in settings.MONTE_CARLO)
-    yield declarations_grid("The evaluation", (*settings.DISPLAY, *trials), job_keys["EVALUATION"])
+    yield declarations_grid("The evaluation", (*settings.DISPLAY, *trials), job_keys.EVALUATION)
     yield declarations_grid("The certificate", settings.CERTIFICATE)
     kinds: dict[str, list[str]] = {}
-    for symbol, unit in UNITS.items():
+    for symbol, unit in (UNITS | RARE_UNITS).items():
         kinds.setdefault(kind_of(unit.dimension), []).append(symbol)
     yield text_grid(
         "Units", ("for", "write"), [(kind, " ".join(units)) for kind, units in kinds.items()]

@@ -18,6 +18,7 @@ from pbcore._outputs.layout.figures import (
 from pbcore._plugins.attachments import RECORD_NAME
 
 if TYPE_CHECKING:
+    from pbcore._api.job_schema import job_schema
     from pbcore._commands.console import show
     from pbcore._outputs.attached_record import attached_record
     from pbcore._outputs.certified import Certified, certified
@@ -54,6 +55,7 @@ else:
         "pbcore._outputs.certified",
         "pbcore._outputs.html",
         "pbcore._outputs.attached_record",
+        "pbcore._api.job_schema",
     )
 
 __all__ = [
@@ -79,6 +81,7 @@ __all__ = [
     "input_blocks",
     "input_name",
     "instrument_grid",
+    "job_schema",
     "last_place",
     "matched",
     "monte_carlo_blocks",

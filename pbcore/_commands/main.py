@@ -22,6 +22,7 @@ _OWN = {
     "check": "jobs",
     "example": "examples",
     "plugins": "reference",
+    "schema": "reference",
     "new-plugin": "scaffold",
     "verify": "verify",
     "findings": "codes_list",
@@ -71,6 +72,7 @@ def _parser(added: Sequence[Command] = (), chosen: str = "") -> argparse.Argumen
     example.add_argument("--run", action="store_true", help="run it instead of writing it")
     plugins = command("plugins", "list the plugins, or the keys of one model or task")
     plugins.add_argument("name", nargs="?", metavar="NAME")
+    command("schema", "print a JSON Schema of job files, for an editor")
     findings = command("findings", "explain the codes of warnings")
     findings.add_argument("code", nargs="?", metavar="CODE")
     new = command("new-plugin", "write a working plugin package into a new folder")

@@ -1,4 +1,4 @@
-"""`pbcore plugins`: what is installed, and the keys of a model or task from its declarations."""
+"""`pbcore plugins` and `pbcore schema`: what is installed, and the keys that it declares."""
 
 import argparse
 import inspect
@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 
 from pbcore._api.full_registry import Registry
+from pbcore._api.job_schema import job_schema
 from pbcore._balances.devices import modes_of
 from pbcore._commands import console
 from pbcore._jobs.reading.inputs.plausibility import plausible_range, to_si
@@ -59,6 +60,13 @@ def plugins(options: argparse.Namespace) -> int:
         print(json.dumps(rows))
     else:
         console.show(blocks)
+    return 0
+
+
+def schema(options: argparse.Namespace) -> int:
+    registry = Registry()
+    console.warn(registry.faults)
+    print(json.dumps(job_schema(registry)))
     return 0
 
 

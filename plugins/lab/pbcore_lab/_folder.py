@@ -1,15 +1,17 @@
 """`pbcore init`."""
 
 import argparse
+import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from pbcore import InputError
-from pbcore.presentation import Paragraph, refusal, show, text_grid
+from pbcore import InputError, Registry
+from pbcore.presentation import Paragraph, job_schema, refusal, show, text_grid
 from pbcore_lab._forms import FORMS, blank_workbook
 
 _STARTER = Path(__file__).parent / "starter"
+_SCHEMA = "pbcore.schema.json"
 _TEXTS = {
     "standards.toml": "Your room, sensors, weights and pistons",
     "weights.csv": "The certificate of the weight set",
@@ -30,11 +32,13 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     folder: Path = options.folder
-    contents = {name: (_STARTER / name).read_bytes() for name in _TEXTS}
+    contents = {name: _starter(name) for name in _TEXTS}
+    contents[_SCHEMA] = json.dumps(job_schema(Registry())).encode()
     contents |= {name: blank_workbook(columns) for name, columns in FORMS.items()}
     _check_free(folder, contents)
     _write(folder, contents)
     forms = {name: f"Blank, for the readings of {Path(name).stem}.toml" for name in FORMS}
+    forms[_SCHEMA] = "The keys of a job, for your editor"
     there = "" if folder == Path() else f' in the folder "{folder}"'
     show(
         [
@@ -49,6 +53,12 @@ def run(options: argparse.Namespace) -> int:
         ]
     )
     return 0
+
+
+def _starter(name: str) -> bytes:
+    """The first line of a job tells an editor where the schema is."""
+    directive = f"#:schema {_SCHEMA}\n\n" if name.endswith(".toml") else ""
+    return directive.encode() + (_STARTER / name).read_bytes()
 
 
 def _check_free(folder: Path, contents: Mapping[str, bytes]) -> None:

@@ -60,7 +60,7 @@ def test_the_folder_runs_as_written(folder):
     assert found["value"] == approx(4 * 9.8 / 1e-4, rel=2e-4)
     assert found["U"] > 0.01 * found["value"]
     assert cli("check", "*.toml").status == 0
-    assert len((folder / "gauge.toml").read_text().splitlines()) <= 12
+    assert len((folder / "gauge.toml").read_text().splitlines()) <= 14
 
 
 @pytest.mark.parametrize("name", JOBS)

@@ -21,6 +21,7 @@ PLAN = Option(
     type=dict,
     required=False,
 )
+PLAN_KEYS = ("targets", "series", "trim_resolution")
 TARGETS = Input("targets", "Pa", "A list of pressures, or `{ from, to, step }`", exact=True)
 _TRIM_RESOLUTION = Input("trim_resolution", None, "The smallest trim weight", exact=True)
 _MOST_SERIES = 20
@@ -49,7 +50,7 @@ def read_plan(entry: Entry | None, lab: Lab) -> Plan:
         return Plan()
     findings = lab.findings
     with findings.at(entry.place), findings.all_or_nothing():
-        found = flatten(entry.items(), ["targets", "series", "trim_resolution"], findings)
+        found = flatten(entry.items(), PLAN_KEYS, findings)
         targets, ways = [], []
         with findings.all_or_nothing():
             with findings.at(entry.place / "targets"):

@@ -1,4 +1,4 @@
-"""The keys that the core reads by itself, and that no plugin declares, for the reference."""
+"""The keys that the core reads by itself, and that no plugin declares, for reference and schema."""
 
 Rows = list[tuple[str, str, str, str]]
 """Each key with its default, what is allowed, and its meaning."""
@@ -56,6 +56,7 @@ HISTORY: Rows = [
 ]
 STAGE: Rows = [
     ("task", "required", "text", "The calculation"),
+    ("based_on", "", "a name", "In place of `task`: the stage whose keys it starts from"),
     ("points", "", "list, a table file", "The readings"),
     ("terms", "", "table", "Further terms of an instrument, for this stage"),
     ("mass", "", "1e-06 to 10000 kg", "All that floats on a balance, in place of `load`"),
