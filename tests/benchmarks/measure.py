@@ -23,14 +23,19 @@ CORES = os.cpu_count()
 TIMES = ("clock", "processor")
 DEPENDENCIES = "attrs, numpy, pluggy, tomli, uncertainties"
 """Those that every run loads."""
+WITHOUT_ORJSON = (
+    "import runpy, sys; sys.modules['orjson'] = None; runpy.run_module('pbcore', None, '__main__')"
+)
 
 
 def budget(python):
     return python.whole("-m", "pbcore", "run", "nrc.toml")
 
 
-def log(power, python):
-    timing = python.whole("-m", "pbcore", "run", f"log{power}.toml", "--csv", "ours.csv")
+def log(power, python, has_orjson=True):
+    """An earlier release always has orjson."""
+    command = ("-m", "pbcore") if has_orjson or python is not OURS else ("-c", WITHOUT_ORJSON)
+    timing = python.whole(*command, "run", f"log{power}.toml", "--csv", "ours.csv")
     totals = np.loadtxt("ours.csv", delimiter=",", skiprows=1, usecols=(2, 3)).sum(axis=0)
     return replace(timing, answer=dict(zip(("pressure", "u"), totals, strict=True)))
 
@@ -51,6 +56,7 @@ WORKS = {
     "One budget": (budget, 8),
     "A log of 1e5 points": (partial(log, 5), 2),
     "A log of 1e6 points": (partial(log, 6), 1),
+    "A log of 1e6 points, without orjson": (partial(log, 6, has_orjson=False), 1),
     "`nrc` with 1e6 trials": (partial(example_trials, "nrc", 6), 3),
     "`nrc` with 1e7 trials": (partial(example_trials, "nrc", 7), 2),
     "`chain` with 1e5 trials": (partial(example_trials, "chain", 5), 2),

@@ -19,7 +19,7 @@ from peers import NORMAL, RECTANGULAR, pressure
 import pbcore
 from pbcore import quantity
 
-CALLS = 200
+CALLS = 50
 TEMPERATURES = np.linspace(20, 24, CALLS).tolist()
 
 
@@ -129,12 +129,12 @@ def seconds(work):
     return time.process_time() - start
 
 
-def compare(name, work, other, turns, each=1):
+def compare(name, work, other, turns, calls=1):
     """The two take turns, after a run of each that loads their code."""
     work(), other()
     pairs = [(seconds(work), seconds(other)) for _ in range(turns)]
     ratios = [first / second for first, second in pairs]
-    times = (f"{statistics.median(own) / each * 1e3:.3g} ms" for own in zip(*pairs, strict=True))
+    times = (f"{statistics.median(own) / calls * 1e3:.3g} ms" for own in zip(*pairs, strict=True))
     ratio = f"{statistics.median(ratios):.3g} ({min(ratios):.3g} to {max(ratios):.3g})"
     print("|", " | ".join([name, *times, ratio]), "|", flush=True)
 
@@ -149,10 +149,10 @@ def bytes_kept(balance):
         return tracemalloc.get_traced_memory()[0]
 
     tracemalloc.start()
-    before = kept_after(np.linspace(19, 20, 3000).tolist())  # This fills every cache.
-    kept = kept_after(np.linspace(21, 22, 1000).tolist()) - before
+    before = kept_after(np.linspace(19, 20, 1000).tolist())  # This fills every cache.
+    kept = kept_after(np.linspace(21, 22, 500).tolist()) - before
     tracemalloc.stop()
-    return kept / 1000
+    return kept / 500
 
 
 def main():
@@ -162,11 +162,11 @@ def main():
     ours, theirs = partial(our_loop, balance), partial(gtc_loop, gtc_inputs())
     np.testing.assert_allclose(ours(), theirs(), rtol=1e-9)
     print("| Work | Its time | The other's | Ratio |\n| --- | --- | --- | --- |")
-    compare("A pressure with its budget, over GTC's", ours, theirs, 5 * turns, CALLS)
+    compare("A pressure with its budget, over GTC's", ours, theirs, 10 * turns, CALLS)
     evaluation = partial(column, balance, 5000)
     conversion = partial(evaluation().to, "kPa")
     compare("`Estimates.to` of 5000 points, over their evaluation", conversion, evaluation, turns)
-    for work, rows in ((dimensional_area, 100), (adjustment, 500), (weighted_mean, 50)):
+    for work, rows in ((dimensional_area, 100), (adjustment, 500), (weighted_mean, 500)):
         name = f"{work.__name__.replace('_', ' ').capitalize()}, {10 * rows} rows over {rows}"
         compare(name, partial(work, 10 * rows), partial(work, rows), turns)
     print(f"\nA result that gave a ufloat leaves {bytes_kept(balance):.0f} bytes.")
