@@ -27,7 +27,11 @@ def combine_each(
     variances = np.array(
         [ledger.covariance(dependence, dependence) for dependence in dependences], dtype=float
     )
-    denominators = [ledger.dof_denominator(dependence) for dependence in dependences]
+    finite = {name for name, source in ledger.sources.items() if source.dof < np.inf}
+    denominators = [
+        0.0 if dependence.keys().isdisjoint(finite) else ledger.dof_denominator(dependence)
+        for dependence in dependences
+    ]
     figures = np.broadcast_arrays(*_figures(variances, denominators, settings))
     rows: list[list[float]] = np.column_stack(figures).tolist()
     return rows

@@ -42,9 +42,12 @@ class _ErrorOfInput(Variable):  # type: ignore[misc]
 
 
 class _Step(Variable):  # type: ignore[misc]
-    """It stands for a number inside a model. Those of later `turn` may depend on it."""
+    """It stands for a number inside a model. Those of later `turn` may depend on it.
 
-    __slots__ = ("slopes", "turn")
+    It keeps the `last_sweep` that began with it, since many results may share that.
+    """
+
+    __slots__ = ("last_sweep", "slopes", "turn")
     __hash__ = object.__hash__
 
 
@@ -93,19 +96,19 @@ def slopes_of(number: Any) -> dict[str, float]:
     """The derivative by each source's unit error, which is that source's signed contribution."""
     if not is_uncertain(number):
         return {}
-    slopes = {}
+    slopes, steps = {}, {}
     for variable, slope in number.derivatives.items():
         if type(variable) is _ErrorOfInput:
             if slope:
                 slopes[variable.tag] = float(slope)
         elif type(variable) is _Step:
-            return slopes_of(_without_steps(number))
+            steps[variable] = slope
         elif variable.std_dev:
             raise ValueError(
                 "the model uses an uncertain number that is none of its inputs; make it an input, "
                 "so that it has a row in the budget"
             )
-    return slopes
+    return _with_steps(slopes, steps) if steps else slopes
 
 
 def as_step(number: Any) -> Any:
@@ -115,14 +118,26 @@ def as_step(number: Any) -> Any:
     if not all(type(variable) in (_ErrorOfInput, _Step) for variable in number.derivatives):
         return number  # A script reads the derivatives of its own numbers itself.
     step = _Step(number.nominal_value, math.nan)
-    step.slopes, step.turn = number.derivatives, next(_TURNS)
+    step.slopes, step.turn, step.last_sweep = number.derivatives, next(_TURNS), ({}, {})
     return step
 
 
-def _without_steps(number: Any) -> Any:
+def _with_steps(direct: dict[str, float], steps: dict[Any, float]) -> dict[str, float]:
+    """The slopes by each source: the `direct` ones, and those by way of the steps."""
+    latest = max(steps, key=lambda step: step.turn)
+    if latest.last_sweep[0] != steps:
+        latest.last_sweep = steps, _swept(steps)
+    slopes: dict[str, float] = latest.last_sweep[1].copy()
+    for source, slope in direct.items():
+        slopes[source] = slopes.get(source, 0.0) + slope
+        if not slopes[source]:
+            del slopes[source]
+    return slopes
+
+
+def _swept(steps: dict[Any, float]) -> dict[str, float]:
     """The chain rule from the last step back to the first, which passes each step once."""
-    slopes = dict(number.derivatives)
-    waiting = sorted((-variable.turn, variable) for variable in slopes if type(variable) is _Step)
+    slopes, waiting = dict(steps), sorted((-step.turn, step) for step in steps)
     while waiting:
         _, step = heapq.heappop(waiting)
         by_step = slopes.pop(step)
@@ -130,7 +145,7 @@ def _without_steps(number: Any) -> Any:
             if type(variable) is _Step and variable not in slopes:
                 heapq.heappush(waiting, (-variable.turn, variable))
             slopes[variable] = slopes.get(variable, 0.0) + by_step * slope
-    return UFloat(number.nominal_value, slopes)
+    return {variable.tag: float(slope) for variable, slope in slopes.items() if slope}
 
 
 def derivatives(number: Any) -> list[tuple[Any, float]]:

@@ -3,6 +3,7 @@
 import datetime
 import itertools
 import math
+import operator
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -98,9 +99,10 @@ class Ledger:
         return True
 
     def covariance(self, first: Dependence, second: Dependence) -> Number:
-        covariance = sum(
-            slope * second[source] for source, slope in first.items() if source in second
-        )
+        if first is second:
+            covariance = sum(map(operator.mul, first.values(), first.values()))
+        else:
+            covariance = sum(slope * second[s] for s, slope in first.items() if s in second)
         if self.correlations:
             for one, other, r in self._correlated_pairs(first, second):
                 covariance = covariance + r * first[one] * second[other]
@@ -158,8 +160,6 @@ class Ledger:
 
     def dof_denominator(self, dependence: Dependence) -> Number:
         """Σ uᵢ⁴/νᵢ of Welch and Satterthwaite, with each dependent set of sources as one term."""
-        if all(self.sources[source].dof == math.inf for source in dependence):
-            return 0.0
         leaders = {source: members[0] for members in self.correlated_sets() for source in members}
         clusters: dict[str, dict[str, Number]] = defaultdict(dict)
         least_dof: dict[str, float] = {}

@@ -40,10 +40,9 @@ def solved(values: np.ndarray, covariance: np.ndarray, best_of: Mapping[int, int
     """`best_of` has the group's results, each with the best one of its quantity."""
     members = list(best_of)
     pairs = [(index, best) for index, best in best_of.items() if index != best]
-    block = np.ix_(members, members)
-    if pairs and np.count_nonzero(covariance[block]) == len(members):
+    if pairs and all(np.count_nonzero(covariance[index]) == 1 for index in members):
         return _weighted_mean(values, np.diag(covariance), pairs)
-    return _correlated(values[members], covariance[block], members, pairs)
+    return _correlated(values[members], covariance[np.ix_(members, members)], members, pairs)
 
 
 def _weighted_mean(values: np.ndarray, variances: np.ndarray, pairs: Sequence[Pair]) -> Group:

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from pbcore.maths import Number, total
+from pbcore.maths import Number, running_totals, total
 from pbcore_network._adjustment.groups import solved
 
 _TIED = 1e-6
@@ -55,7 +55,8 @@ class Solution:
             misclosures = [total([results[index], -results[best]]) for index, best in group.pairs]
             for best, gains in group.gains.items():
                 taken = total(gain * each for gain, each in zip(gains, misclosures, strict=True))
-                adjusted[self._quantities[best]] = total([results[best], -taken])
+                # As a running total it stays cheap, though each result's deviation uses it.
+                adjusted[self._quantities[best]] = running_totals([results[best], -taken])[-1]
         return adjusted
 
     def culprits(self) -> tuple[list[int], float]:
