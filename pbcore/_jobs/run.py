@@ -64,7 +64,7 @@ class Run:
         if kept:
             lab.quantities.maker.last_made = kept.quantities
         cmc = read_cmc(document.sections["evaluation"].get("cmc"), lab)
-        self._runs = StageRuns(lab, self._settings, cmc)
+        self._runs = StageRuns(lab, self._settings, cmc, is_for_report=kept is None)
         self.ledger = lab.ledger
         self.stages = self._runs.evaluated
         self._blank_forms: dict[str, str] = {}

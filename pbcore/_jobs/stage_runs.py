@@ -36,11 +36,15 @@ from pbcore._plugins.faults import line_of_plugin, note_kind_of_number
 
 @attrs.define(eq=False)
 class StageRuns:
-    """Both mappings go by the stage's name, in the order of evaluation."""
+    """Both mappings go by the stage's name, in the order of evaluation.
+
+    Unless it `is_for_report`, a result has its estimates, but does not describe its stage.
+    """
 
     _lab: Lab
     _settings: Settings
     _cmc: Mapping[str, Cmc]
+    _is_for_report: bool = True
     evaluated: dict[str, first_order.Evaluated] = attrs.Factory(dict)
     handovers: dict[str, Handover] = attrs.Factory(dict)
     _applied: dict[str, Cmc] = attrs.Factory(dict)
@@ -147,8 +151,12 @@ class StageRuns:
 
     def _stage_result(self, name: str) -> StageResult:
         evaluated = self.evaluated[name]
-        stages = [each.task.stage for each in self.evaluated.values()]
-        result = assembly.stage_result(evaluated, self._lab.ledger, self._settings.unit, stages)
+        result = assembly.estimates_of(evaluated)
+        if self._is_for_report:
+            stages = [each.task.stage for each in self.evaluated.values()]
+            result = assembly.described(result, evaluated, self._settings.unit, stages)
+        else:  # What the description reads counts as used.
+            result = evaluated.task.describe(result)
         if name in self._applied:
             result = as_reported(result, evaluated, self._applied[name])
         uses.warn_of_idle_keys(evaluated.task)

@@ -15,7 +15,6 @@ from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.points.feeds import Reading
 from pbcore._kernel.points.point import Mean
-from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.traceability import ChainLink
 from pbcore._kernel.stages.first_order import Evaluated
 from pbcore._kernel.stages.result_tables import Column, Table
@@ -24,10 +23,8 @@ from pbcore._kernel.stages.stage import Stage
 from pbcore._kernel.stages.task import Task
 
 
-def stage_result(
-    evaluated: Evaluated, ledger: Ledger, unit: str | None, others: Sequence[Stage]
-) -> StageResult:
-    """`others` are the stages of its job."""
+def estimates_of(evaluated: Evaluated) -> StageResult:
+    """A result with its estimates in their tables, and nothing else."""
     stage, task = evaluated.task.stage, evaluated.task
     cells: dict[tuple[str, str], dict[str, list[Estimate]]] = {}
     for (section, title, _, name), estimate in evaluated.estimates.items():
@@ -44,14 +41,9 @@ def stage_result(
             title, [Column(name, values, task.units[name]) for name, values in estimates.items()]
         )
 
-    pressures = [
-        abs(values.value).max() for name, values in points.items() if task.units[name] == "Pa"
-    ]
-    pressures += [abs(estimate.value) for estimate in results.values() if estimate.unit == "Pa"]
-    result = StageResult(
+    return StageResult(
         name=stage.name,
         task=task.name,
-        unit=stage.unit or unit or _pressure_unit(stage, max(pressures, default=0.0)),
         date=stage.date,
         points=table("Points", points),
         results=results,
@@ -59,6 +51,20 @@ def stage_result(
             name: table(name.replace("_", " ").capitalize(), estimates)
             for (_, name), estimates in columns.items()
         },
+    )
+
+
+def described(
+    result: StageResult, evaluated: Evaluated, unit: str | None, others: Sequence[Stage]
+) -> StageResult:
+    """The same with all that a report says of the stage. `others` are the stages of its job."""
+    stage, task, results = evaluated.task.stage, evaluated.task, result.results
+    ledger, columns = stage.context.ledger, result.points.columns
+    pressures = [abs(column.values.value).max() for column in columns if column.unit == "Pa"]
+    pressures += [abs(estimate.value) for estimate in results.values() if estimate.unit == "Pa"]
+    result = attrs.evolve(
+        result,
+        unit=stage.unit or unit or _pressure_unit(stage, max(pressures, default=0.0)),
         readings=Table("Readings", list(_readings(stage))),
         instruments=[instrument_facts(side, ledger, results) for side in stage.sides.values()],
         titles=input_titles(task),

@@ -157,11 +157,10 @@ def within(feed: Feed) -> list[Feed]:
 
 def quantities_of(feed: Feed) -> list[Quantity]:
     """The quantities behind a reading, or behind a function of readings."""
-    quantities = []
-    for inner in within(feed):
-        if isinstance(inner, Reading):
-            quantities += [inner.quantity, *inner.cells.values()]
-    return quantities
+    if isinstance(feed, Reading):
+        return [feed.quantity, *feed.cells.values()]
+    inputs = getattr(feed, "feeds", None)
+    return [each for inner in inputs.values() for each in quantities_of(inner)] if inputs else []
 
 
 @attrs.frozen(eq=False)

@@ -1,6 +1,7 @@
 """A checked stage, as its task sees it."""
 
 import datetime
+import functools
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Generic
@@ -266,16 +267,21 @@ class Stage(Generic[SideT]):
         """All rows at once, for a check: what is read from it does not count as used."""
         return Numbers(PLAIN, attrs.evolve(self.context, asked=set()), [slice(None)]).points[0]
 
-    @property
+    @functools.cached_property
     def all_sides(self) -> list[SideT]:
         """Its instruments, and those that they are built from."""
         return _with_parts(self.sides.values())
 
     def all_feeds(self) -> Iterator[tuple[SideT | None, Feed]]:
         """Every feed, with the side that it belongs to."""
-        for side in self.all_sides:
-            yield from ((side, own) for feed in side.feeds.values() for own in within(feed))
-        yield from ((None, own) for feed in self.feeds.values() for own in within(feed))
+        return iter(self._all_feeds)
+
+    @functools.cached_property
+    def _all_feeds(self) -> list[tuple[SideT | None, Feed]]:
+        owners = [*((side, side.feeds) for side in self.all_sides), (None, self.feeds)]
+        return [
+            (side, f) for side, feeds in owners for feed in feeds.values() for f in within(feed)
+        ]
 
     def numbers_in(self, kind: Arithmetic, indices: Sequence[Index]) -> Numbers:
         return Numbers(kind, self.context, indices)
