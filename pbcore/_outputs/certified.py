@@ -25,7 +25,7 @@ _NEEDED = (
     "traceability",
     "signatory",
 )
-_NEEDED_FOR_BALANCES = ("fluid", "reference_level", "expansion_origin")
+_NEEDED_FOR_INSTRUMENTS = ("fluid", "reference_level")
 _NEEDED_FOR_CUSTOMERS = ("condition", "receipt_date", "location")
 _MOST_LISTED = 40
 _SAME_STEP = 1e-3
@@ -155,7 +155,9 @@ def certified(result: Result) -> Certified:
     period = " – ".join(map(str, chosen.worked)) if stage.date else ""
     known = {"calibration_date": period, "fluid": test.fluid if test else ""}
     particulars = {key: text for key, text in known.items() if text} | given
-    needed = [*_NEEDED, *(_NEEDED_FOR_BALANCES if test else ())]
+    needed = [*_NEEDED, *(_NEEDED_FOR_INSTRUMENTS if test else ())]
+    if test and any(stated.key.endswith("expansion") for stated in test.inputs):
+        needed.append("expansion_origin")
     if given.get("form") == "customer":
         knows_room = any(ambient.key == "air.temperature" for ambient in stage.environment)
         needed += [*_NEEDED_FOR_CUSTOMERS, *([] if knows_room else ["environment"])]

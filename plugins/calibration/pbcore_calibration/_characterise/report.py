@@ -48,7 +48,7 @@ class Report:
             marks = ["" if row in fit.used else "excluded" for row in range(len(self._pressures))]
             columns.append(Column("excluded", marks))
         return attrs.evolve(
-            result,
+            _without_starts(result),
             points=attrs.evolve(result.points.extended(*columns), title="Comparisons"),
             tables={FITTED: self._levels_table(fitted)},
             figures={"fit_dof": fit.fit.dof, **self._repeatability},
@@ -133,3 +133,10 @@ class Report:
             Plot("Residuals of the fit", Axis("Pressure", "Pa"), residual, band + marks(pressures)),
             Plot("Residuals in the order of the rows", Axis("Row", "1"), residual, in_order),
         ]
+
+
+def _without_starts(result: StageResult) -> StageResult:
+    """A certificate must not give a mere start as a value of the item."""
+    reference, test = result.instruments
+    stated = [each for each in test.inputs if each.key not in result.results]
+    return attrs.evolve(result, instruments=[reference, attrs.evolve(test, inputs=stated)])
