@@ -19,22 +19,22 @@ _ZERO_ERROR = 1e-3
 """The part of a stage's highest pressure by which a reading of a vacuum may lie below it."""
 
 
-def of_area(device: Device, pressures: np.ndarray) -> Iterator[Caution]:
-    """An area that a stage found holds for the pressures of that stage."""
+def of_found_inputs(device: Device, pressures: np.ndarray) -> Iterator[Caution]:
+    """An input that a stage found holds for the pressures of that stage."""
     slack = 0.01 * abs(pressures)
-    area = device.quantities.get("area")
-    if area and (ends := area.holds_for.pressures) and not _has_own_range(device, area):
-        yield Caution(
-            (pressures < ends[0] - slack) | (pressures > ends[1] + slack),
-            f'the area of "{device.name}" holds from {ends[0]:.6g} to {ends[1]:.6g} Pa, and is '
-            f"used outside that; {area.holds_for.cure or 'find it for these pressures'}",
-            code=OUTSIDE_CALIBRATED_RANGE,
-        )
+    for key, found in device.defining_inputs.items():
+        if (ends := found.holds_for.pressures) and not _has_own_range(device, found):
+            yield Caution(
+                (pressures < ends[0] - slack) | (pressures > ends[1] + slack),
+                f'the {key} of "{device.name}" holds from {ends[0]:.6g} to {ends[1]:.6g} Pa, and '
+                f"is used outside that; {found.holds_for.cure or 'find it for these pressures'}",
+                code=OUTSIDE_CALIBRATED_RANGE,
+            )
 
 
-def _has_own_range(device: Device, area: Quantity) -> bool:
+def _has_own_range(device: Device, found: Quantity) -> bool:
     """The calibration of a whole instrument gives it a range, which the lab may then change."""
-    return device.calibration in area.stages and "range.high" in device.quantities
+    return device.calibration in found.stages and "range.high" in device.quantities
 
 
 def of_vacuum(

@@ -9,6 +9,7 @@ from pbcore._balances.weights import MARKED, Piece, WeightSet
 from pbcore._kernel.instruments.declarations import Role
 from pbcore._kernel.instruments.device import BaseDevice, roles_of, takes_mode_of_parts
 from pbcore._kernel.instruments.instrument import Instrument
+from pbcore._kernel.quantities.quantity import Quantity
 
 BY_BAROMETER = "absolute-by-barometer"
 
@@ -36,6 +37,12 @@ class Device(BaseDevice):
         if self.weights is None or not self.own_parts:
             return self.weights
         return attrs.evolve(self.weights, pieces={**self.own_parts, **self.weights.pieces})
+
+    @property
+    def defining_inputs(self) -> dict[str, Quantity]:
+        """Those whose conditions limit its use: a piston's area, or any input of another model."""
+        is_piston = isinstance(self.model, PistonInstrument)
+        return {k: each for k, each in self.quantities.items() if k == "area" or not is_piston}
 
     @property
     def base_load(self) -> list[str]:

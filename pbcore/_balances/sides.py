@@ -122,7 +122,7 @@ class Side(BaseSide):
         x, pressures = self.values(whole), pressures - self.ambient(whole)
         cautions = list(super().cautions(whole, pressures))
         if not self.role.under_test:
-            cautions += balance_cautions.of_area(self.device, pressures)
+            cautions += balance_cautions.of_found_inputs(self.device, pressures)
             cautions += balance_cautions.of_vacuum(
                 self.device, self.feeds["air_pressure"], whole, pressures
             )

@@ -34,8 +34,8 @@ def mode_change(found_in: str) -> str:
 
 def warn_of_other_conditions(stage: Stage) -> None:
     for side in stage.all_sides:
-        of_area = _of_area(side, stage.context.ledger)
-        for key, message in (*of_area, *_of_tables(side.device), *_of_weighed(side, stage)):
+        of_inputs = _of_found_inputs(side, stage.context.ledger)
+        for key, message in (*of_inputs, *_of_tables(side.device), *_of_weighed(side, stage)):
             stage.findings.warn(side.device.place / key, message, OTHER_CONDITIONS)
         for key, message in _of_pressures(side):
             stage.warn(message, key, code=OTHER_CONDITIONS)
@@ -102,19 +102,30 @@ def warn_of_reference_temperature(device: Device, findings: Findings) -> None:
         )
 
 
-def _of_area(side: Side, ledger: Ledger) -> Iterator[tuple[str, str]]:
-    device, area = side.device, side.device.quantities.get("area")
-    if area is None or side.role.under_test:
-        return
-    holds = area.holds_for
-    if not _came_with(area, device):
-        yield from _of_lone_area(holds, device)
-    if absent := [key for key in holds.found_with if not _is_partner(key, area, side, ledger)]:
-        yield (
-            "area",
-            f"was found together with its {' and '.join(absent)}, and is wrong without; take that "
-            'from the same stage too, or the whole instrument with based_on = "@stages.NAME"',
-        )
+def _of_found_inputs(side: Side, ledger: Ledger) -> Iterator[tuple[str, str]]:
+    """A lab may state the partners of other inputs anew, as it does a zero, but not an area's."""
+    device = side.device
+    for key, found in () if side.role.under_test else device.defining_inputs.items():
+        holds = found.holds_for
+        if key == "area":
+            absent = [k for k in holds.found_with if not _is_partner(k, found, side, ledger)]
+        else:
+            absent = [k for k in holds.found_with if k not in device.quantities]
+        if key == "area" and not _came_with(found, device):
+            yield from _of_lone_area(holds, device)
+        elif holds.pressures and _is_other_mode(holds, device) and not _came_with(found, device):
+            yield key, f"was found in {holds.mode} mode; find it in {device.mode} mode"
+        if absent:
+            yield (
+                key,
+                f"was found together with its {' and '.join(absent)}, and is wrong without; take "
+                "that from the same stage too, or the whole instrument with based_on = "
+                '"@stages.NAME"',
+            )
+
+
+def _is_other_mode(holds: HoldsFor, device: Device) -> bool:
+    return bool(holds.mode) and (holds.mode == "absolute") != (device.model_mode == "absolute")
 
 
 def _is_partner(key: str, area: Quantity, side: Side, ledger: Ledger) -> bool:
@@ -143,10 +154,9 @@ def _came_with(result: Quantity, device: Device) -> bool:
 
 
 def _of_lone_area(holds: HoldsFor, device: Device) -> Iterator[tuple[str, str]]:
-    in_vacuum = {mode == "absolute" for mode in (holds.mode, device.model_mode)}
-    if holds.mode and len(in_vacuum) > 1 and holds.cure:  # No term stands for a known change.
+    if _is_other_mode(holds, device) and holds.cure:  # No term stands for a known change.
         yield "mode", f"the area holds for {holds.mode} mode; {holds.cure}"
-    elif holds.mode and len(in_vacuum) > 1 and MODE_CHANGE not in device.terms:
+    elif _is_other_mode(holds, device) and MODE_CHANGE not in device.terms:
         yield "mode", mode_change(holds.mode)
     if holds.medium and device.model.phase not in ("", holds.medium):
         yield (

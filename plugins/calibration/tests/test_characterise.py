@@ -1,6 +1,7 @@
 """Any inputs of any model, from simulated comparisons with a known truth."""
 
 import math
+import warnings
 
 import GTC
 import numpy as np
@@ -8,16 +9,18 @@ import pytest
 from helpers import approx, job, pressure, refusal, rows, run_example, seeded, write_example
 from hypothesis import given
 from hypothesis import strategies as st
-from simulation import Balance, cross_float, equilibria, new_job, series
+from simulation import AIR, GRAVITY, Balance, cross_float, equilibria, new_job, series
 
 import pbcore
 from pbcore.plugin import Input, Instrument
+from pbcore.presentation import ReportWarning, certified
 
 
 class LoadCell(Instrument):
     """A lab's own model, which knows nothing of being fitted."""
 
     name = "load-cell"
+    modes = ("gauge", "absolute")
     inputs = (
         Input("span", "Pa", "Pressure at a signal of 1"),
         Input("zero.offset", "Pa", "Pressure at no signal", default=0.0),
@@ -43,7 +46,9 @@ def new_lab():
 
 
 def cell(pressures, find, *, signals=SIGNALS, stated=None, u="10 ppm", **keys):
-    built = new_lab().instrument("cell", model="load-cell", **{"span": "90 kPa"} | (stated or {}))
+    built = new_lab().instrument(
+        "cell", model="load-cell", mode="gauge", **{"span": "90 kPa"} | (stated or {})
+    )
     built.instrument("standard", model="reference-gauge", mode="gauge", terms={"all": {"u": u}})
     points = [
         {"reference.reading": f"{float(true)!r} Pa", "test.signal": float(signal)}
@@ -137,7 +142,7 @@ def test_the_result_is_an_instrument_in_a_record_too(tmp_path):
     use = {"task": "pressure", "instrument": "@stages.cal", "signal": 0.5}
     together = built.stage("use", **use).run()
     assert pressure(together).value == approx(50_030, abs=pressure(together).U)
-    assert together["cal"].results["span"].holds_for.pressures == approx((30, 100_030), abs=3)
+    assert together["cal"].results["span"].holds_for.pressures == approx((-100, 100_030), abs=3)
     pbcore.save_record(together, tmp_path / "record.json")
     later = new_lab().records(tmp_path / "record.json")
     later.instrument("today", based_on="@stages.cal")
@@ -148,6 +153,80 @@ def test_the_result_is_an_instrument_in_a_record_too(tmp_path):
     assert codes(later.stage("beyond", **use | {"signal": 1.2}).run()) == {
         "outside-calibrated-range"
     }
+
+
+@pytest.mark.parametrize(
+    ("keys", "signal", "expected"),
+    [
+        ({"zero.offset": "@stages.cal.zero.offset"}, 0.5, set()),
+        ({"zero.offset": {"value": "31 Pa", "u": "1 Pa"}}, 0.5, set()),
+        ({}, 0.5, {"other-conditions"}),
+        ({"zero.offset": "30 Pa", "mode": "absolute"}, 0.5, {"other-conditions"}),
+        ({"zero.offset": "30 Pa"}, 1.5, {"outside-calibrated-range"}),
+    ],
+)
+def test_a_single_result_keeps_what_it_holds_for(keys, signal, expected):
+    built = cell(30 + 1e5 * SIGNALS + NOISE, ["span", "zero.offset"])
+    built.instrument(
+        "other", model="load-cell", span="@stages.cal.span", **{"mode": "gauge"} | keys
+    )
+    assert (
+        codes(built.stage("use", task="pressure", instrument="other", signal=signal).run())
+        == expected
+    )
+
+
+def test_a_vented_reference_gives_the_zero_and_the_new_instrument_is_a_reference():
+    """The balance's 5 ppm reach a second cell through the first, at their full size."""
+    balance = Balance(49e-6, 0.0)
+    built = new_lab().conditions(gravity=f"{GRAVITY} m/s^2", air={"density": f"{AIR} kg/m^3"})
+    balance.declare(built, "balance", **balance.certificate("5 ppm"))
+    for name in ("first", "second"):
+        built.instrument(name, model="load-cell", mode="gauge", span="9 MPa")
+    loads = [
+        balance.load(1e7 * x) if x else {"load": "vented", "trim": "0 kg"} for x in SIGNALS.tolist()
+    ]
+    shown = (SIGNALS - 1e-4 + 1e-7 * NOISE).tolist()
+    keys = {"task": "characterise", "find": ["span", "zero.offset"]}
+    built.stage(
+        "a",
+        reference={"instrument": "balance", "temperature": "20 degC"},
+        test={"instrument": "first"},
+        points=[
+            {"reference": load, "test.signal": x} for load, x in zip(loads, shown, strict=True)
+        ],
+        **keys,
+    )
+    pairs = zip(shown, (SIGNALS / 2).tolist(), strict=True)
+    built.stage(
+        "b",
+        reference={"instrument": "@stages.a"},
+        test={"instrument": "second"},
+        points=[{"reference.signal": one, "test.signal": other} for one, other in pairs],
+        **keys,
+    )
+    result = built.run()
+    offset, span = result["a"].results["zero.offset"], result["b"].results["span"]
+    assert offset.value == approx(1000, abs=offset.U)
+    assert span.value == approx(2e7, abs=3 * span.u_a)
+    assert span.u_b == approx(100, rel=1e-3)
+    assert not codes(result)
+
+
+def test_a_certificate_gives_no_start_and_asks_for_no_expansion(tmp_path):
+    result = run_example(tmp_path, "characterise")
+    (test,) = (each for each in result["calibration"].instruments if each.under_test)
+    assert [each.key for each in test.inputs] == ["reference_temperature"]
+    assert "expansion_origin" not in certified(result).missing
+
+
+@pytest.mark.parametrize("suffix", ["pdf", "xml", "xlsx", "html"])
+def test_a_lab_s_own_instrument_has_every_report(tmp_path, suffix):
+    built = cell(30 + 1e5 * SIGNALS + NOISE, ["span", "zero.offset", "bend"], exclude=[4])
+    result = built.set("certificate.form", "customer").run()
+    with warnings.catch_warnings(action="ignore", category=ReportWarning):  # It is a draft.
+        pbcore.write_report(result, tmp_path / f"cell.{suffix}")
+    assert (tmp_path / f"cell.{suffix}").stat().st_size > 5000
 
 
 def test_an_outlier_is_named_and_may_be_excluded():
@@ -235,6 +314,11 @@ def test_an_expansion_needs_more_than_one_temperature(temperatures, message):
     sides = {"reference": {"instrument": "a", "temperature": "20 degC"}, "test.instrument": "b"}
     built.stage("cal", task="characterise", find=["area", "expansion"], points=points, **sides)
     assert message in refusal(built)
+
+
+def test_the_reference_temperature_is_not_found(tmp_path):
+    path = write_example(tmp_path, "characterise", '["area", ', '["reference_temperature", ')
+    assert '"reference_temperature" is not one measured quantity' in refusal(job(path))
 
 
 def test_the_example_finds_what_was_simulated(tmp_path):

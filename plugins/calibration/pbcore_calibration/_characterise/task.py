@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import attrs
+import numpy as np
 
 from pbcore import StageResult
 from pbcore.maths import Number
@@ -31,6 +32,8 @@ from pbcore_calibration._common.equilibria import DIFFERENCE, HEAD_OF_REFERENCE,
 from pbcore_calibration._common.interface import warn_of_two_fluids
 
 _TARES = {"tare", "tare_mass"}
+_PAST_ZERO = 1e-3
+"""As a part of the highest pressure."""
 
 
 @attrs.frozen(eq=False)
@@ -111,10 +114,17 @@ class CharacteriseTask(Task):
                     code=IMPLAUSIBLE_FIT,
                 )
 
+    def _range(self) -> tuple[float, float]:
+        """A range that ends at a vented line reaches just past it, as readings of zero scatter."""
+        used = self._wanted[self._fit.used]
+        margin = _PAST_ZERO * abs(used).max()
+        if "absolute" not in self._test.device.model_mode and abs(used).min() < margin:
+            used = np.append(used, [-margin, margin])
+        return float(used.min()), float(used.max())
+
     def _hand_on(self, keys: Sequence[str], terms: Sequence[str]) -> None:
         """The instrument with its range, and what each of its new inputs holds for."""
-        used, device = self._wanted[self._fit.used], self._test.device
-        low, high = float(used.min()), float(used.max())
+        device, (low, high) = self._test.device, self._range()
         inputs: dict[str, str | float] = {"range.low": low, "range.high": high}
         temperature = device.quantities.get("reference_temperature")
         conditions = HoldsFor(

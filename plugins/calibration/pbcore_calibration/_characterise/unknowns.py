@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from pbcore.plugin import CorrectionTable, Input, Option, Side, Stage
+from pbcore.plugin import REFERENCE_TEMPERATURE, CorrectionTable, Input, Option, Side, Stage
 
 FIND = Option("find", "The inputs of the test's model to fit, by their keys", type=list)
 
@@ -45,7 +45,8 @@ def _can_be_found(declaration: Input, test: Side) -> bool:
     if isinstance(declaration, CorrectionTable):
         return False
     is_in_mode = not declaration.modes or test.device.model_mode in declaration.modes
-    return is_in_mode and not (declaration.exact or test.device.listed(declaration.name))
+    is_a_setting = declaration.exact or declaration.name == REFERENCE_TEMPERATURE.name
+    return is_in_mode and not (is_a_setting or test.device.listed(declaration.name))
 
 
 def _why_not(key: str, test: Side) -> str:
