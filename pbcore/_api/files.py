@@ -103,7 +103,8 @@ def _subject(result: Result) -> list[object]:
     dates = sorted({str(stage.date) for stage in stages if stage.date})
     tables = (table for stage in stages for table in stage.cells_read)
     sheets = sorted({(table.file, table.sheet) for table in tables if table.key.endswith("points")})
-    return [serials, certificate.get("customer"), dates, sheets]
+    stated = [certificate.get(key) for key in ("customer", "calibration_date")]
+    return [serials, stated, dates, sheets]
 
 
 def _script() -> str:

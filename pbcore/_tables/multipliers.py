@@ -10,7 +10,7 @@ from pbcore._tables.headers import ColumnHeading
 from pbcore._tables.words import is_unit
 
 _FACTOR = r"(?P<factor>10\^[-+]?\d\d?|10{1,9}|0[.,]0{0,8}1)"
-_MULTIPLIER = re.compile(rf"(?:(?<![^\W\d])[xX]|[×*·]) ?{_FACTOR}(?![\w.,])")
+_MULTIPLIER = re.compile(rf"(?:(?<!\w)[xX]|[×*·]) ?{_FACTOR}(?![\w.,])")
 _AMOUNT_AS_UNIT = re.compile(rf"\[{_FACTOR} ?[^\W\d][^\]]*\]")
 
 
@@ -29,9 +29,9 @@ def with_multiplier(heading: ColumnHeading, above: str, in_file: str) -> tuple[C
     if not (found and unit and is_unit(unit)) or _has_multiplier(unit) or _has_multiplier(in_file):
         return heading, ""
     multiplied = f"x{found['factor']} {unit}"
-    # X100 may name a model, and "× 10^3" is as often what was done to the numbers.
-    is_used = in_file and found[0][0] not in "X["
-    if is_used and "^" not in found[0]:
+    # X100 may name a model, and x10 a series. "× 10^3" is as often what was done to the numbers.
+    is_used = in_file and found[0][0] not in "X[" and not heading.text.startswith(found[0])
+    if is_used and not re.search("[*·^]", found[0]):
         return attrs.evolve(heading, unit=multiplied), ""
     read = multiplied if is_used else unit
     key = f"{heading.key} {heading.spread}".strip()

@@ -93,7 +93,7 @@ def test_a_multiplier_above_a_heading(tmp_path):
     assert kilograms(sheet_job(tmp_path, BALANCE, ";x10\nload;trim [g]\na;20")) == approx([1.2])
 
 
-@pytest.mark.parametrize("heading", ["Zulage x10", "Zulage X10 [g]", "Zulage [10 g]"])
+@pytest.mark.parametrize("heading", ["Zulage x10", "Zulage X10 [g]", "x10 [g]", "Zulage [10 g]"])
 @pytest.mark.parametrize(("factor", "total"), [("1", 1.02), ("10", 1.2)])
 def test_the_job_settles_what_may_be_a_multiplier(tmp_path, heading, factor, total):
     text, options = f"load;{heading}\na;20", f'columns = {{ "{heading}" = "trim [g]" }}'

@@ -104,7 +104,7 @@ class NumberFormat:
     def text(self, typed: str) -> str:
         """With the sign that the format adds, and with its unit if the text is a number."""
         sign, unit = self._of_texts.sign, self._of_texts.unit
-        signed = typed if typed.startswith(sign) or not typed else sign + typed
+        signed = typed if typed[:1] in ("", *_SIGNS) else sign + typed
         if unit and is_unit(unit) and is_bare_number(typed):
             return RichText.of(f"{signed} {unit}", signed)
         return signed
