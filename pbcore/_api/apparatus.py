@@ -101,15 +101,15 @@ def instrument(name: str, /, model: str | Instrument | type[Instrument], **keys:
     `weight_set`, and a composite takes instruments.
     """
     registry = Registry()
-    own = () if isinstance(model, str) else (model,)
-    registry.add(*own)
+    models = () if isinstance(model, str) else (model,)
+    registry.add(*models)
     try:
         found = registry.instrument(model if isinstance(model, str) else model.name)
     except UnfitError as error:
         raise refusal(f"instruments.{name}.model", str(error)) from None
     _warn_of_reuse(name, keys)
     stated = {"model": found.name, **_stated(keys, instrument_keys(found))}
-    return Apparatus("instruments", name, stated, own, model=found, registry=registry)
+    return Apparatus("instruments", name, stated, models, model=found, registry=registry)
 
 
 def _warn_of_reuse(name: str, keys: Mapping[str, Any]) -> None:
@@ -184,7 +184,7 @@ def _unused_conditions(stated: Mapping[str, Any], stage: StageResult) -> Iterato
     for key in filter(_CONDITIONS.__contains__, stated):
         name = getattr(stated[key], "input", "")
         places = (f"conditions.{key}.", f"stages.use.{key}.", f"quantities.{name}.")
-        if any(own.startswith(places) for own in unused):
+        if any(key.startswith(places) for key in unused):
             yield key
 
 

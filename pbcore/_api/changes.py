@@ -89,7 +89,7 @@ def _replace_column(document: Document, stage: str, key: str, raw: Any) -> None:
     replaced = document.replaced_columns
     is_only_uncertainty = isinstance(raw, Mapping) and raw.keys() <= _OF_A_QUANTITY - {"value"}
     if key == "points":
-        replaced -= {own for own in replaced if own.startswith(stage)}
+        replaced -= {column for column in replaced if column.startswith(stage)}
     elif raw is not None and not is_only_uncertainty:
         replaced.add(stage + key.removesuffix(".value"))
 
@@ -97,8 +97,8 @@ def _replace_column(document: Document, stage: str, key: str, raw: Any) -> None:
 def _set_group(document: Document, group: str, keys: Mapping[str, Any], folder: Path) -> None:
     """The air or the site, whether the job wrote it as a table or with dotted keys."""
     entries = document.sections["conditions"]
-    for own in [own for own in entries if own.partition(".")[0] == group]:
-        del entries[own]
+    for key in [key for key in entries if key.partition(".")[0] == group]:
+        del entries[key]
     for name, raw in keys.items():
         set_key(document, f"conditions.{group}.{name}", raw, folder)
 

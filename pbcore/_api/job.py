@@ -211,8 +211,8 @@ class Job:
         return taken
 
     def _forget_changes(self, key: str) -> None:
-        kept = (own for own in self._changes if not is_within(own, key))
-        self._changes = {own: self._changes[own] for own in kept}
+        kept = (changed for changed in self._changes if not is_within(changed, key))
+        self._changes = {changed: self._changes[changed] for changed in kept}
 
     def _document(self) -> Document:
         findings, folder, translation = Findings(), self._folder, Translation()

@@ -150,5 +150,5 @@ def weight_set(name: str, /, **keys: Any) -> Equipment:
     keys = {key: in_si(item, {**units, "gravity": "m/s^2"}.get(key)) for key, item in keys.items()}
     pieces = keys.get("pieces")
     if isinstance(pieces, Mapping) and "file" not in pieces:
-        keys["pieces"] = {own: piece(stated) for own, stated in pieces.items()}
+        keys["pieces"] = {label: piece(stated) for label, stated in pieces.items()}
     return Equipment("weights", name, keys)

@@ -66,13 +66,13 @@ def _about(key: str, statements: Mapping[str, Any]) -> dict[str, Any]:
     if isinstance(there := statements.get(key), str) and there.startswith(TO_QUANTITY):
         places.append(there.removeprefix("@"))
     return {
-        own: stated
-        for own, stated in statements.items()
-        if any(is_within(own, place) for place in places) or _covers(own, stated, key)
+        stated_key: stated
+        for stated_key, stated in statements.items()
+        if any(is_within(stated_key, place) for place in places) or _covers(stated_key, stated, key)
     }
 
 
-def _covers(own: str, stated: Any, key: str) -> bool:
+def _covers(stated_key: str, stated: Any, key: str) -> bool:
     """Whether what stands at `own` speaks for a key under it. A bare value has no uncertainty."""
     is_bare = isinstance(stated, str | int | float) and not is_reference(stated)
-    return is_within(key, own) and (not is_bare or key == f"{own}.value")
+    return is_within(key, stated_key) and (not is_bare or key == f"{stated_key}.value")

@@ -97,7 +97,7 @@ def _index_levels(table: Any) -> Iterator[_Column]:
 
 
 def _differ_in_order(columns: Iterable[Any]) -> bool:
-    orders = {tuple(own.index) for own in map(values_of, columns) if hasattr(own, "iloc")}
+    orders = {tuple(series.index) for series in map(values_of, columns) if hasattr(series, "iloc")}
     return len(orders) > len({frozenset(order) for order in orders})
 
 

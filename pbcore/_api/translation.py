@@ -129,10 +129,10 @@ class Translation:
         """A DataFrame or a dict of arrays is read as a CSV file with those headings would be."""
         from pbcore._api.script_tables import ScriptTable
 
-        own = ScriptTable(table, ".".join(path))
-        if own.has_objects:
-            return self.plain(own.as_points(), (*path[:-1], "points "))
-        held = HeldFile.of(".".join(path[:3]), own.as_csv())
+        of_script = ScriptTable(table, ".".join(path))
+        if of_script.has_objects:
+            return self.plain(of_script.as_points(), (*path[:-1], "points "))
+        held = HeldFile.of(".".join(path[:3]), of_script.as_csv())
         return held if path[-1] == "file" else {"file": held, "decimal": "."}
 
 

@@ -64,12 +64,14 @@ def verify(examples: Iterable[Example], registry: Registry) -> tuple[Result, boo
     for example in (example for example in examples if example.figures):
         try:
             result = Job(example.job, registry=registry).run()
-            own = [judge(figure, result) for figure in example.figures]
+            of_example = [judge(figure, result) for figure in example.figures]
             files |= result.files
         except Exception as error:  # One plugin's fault must not hide the others' verdicts.
-            own = [FigureVerdict("the example", "", "", "", "", MISS, f"It does not run: {error}")]
-        stages[example.name] = _stage(example, own)
-        verdicts += [verdict.verdict for verdict in own]
+            of_example = [
+                FigureVerdict("the example", "", "", "", "", MISS, f"It does not run: {error}")
+            ]
+        stages[example.name] = _stage(example, of_example)
+        verdicts += [verdict.verdict for verdict in of_example]
     holds = bool(verdicts) and MISS not in verdicts and not registry.faults
     summary = (
         f"{len(verdicts) - verdicts.count(MISS)} of {len(verdicts)} figures hold, "

@@ -17,7 +17,7 @@ from pbcore._plugins.contributions import Command
 from pbcore._plugins.faults import fault_of_plugin
 from pbcore._version import __version__
 
-_OWN = {
+_CORE_COMMANDS = {
     "run": "jobs",
     "check": "jobs",
     "example": "examples",
@@ -51,7 +51,7 @@ def _parser(added: Sequence[Command] = (), chosen: str = "") -> argparse.Argumen
         sub = commands.add_parser(
             name, help=help, description=help.capitalize() + ".", allow_abbrev=False
         )
-        sub.set_defaults(module=_OWN[name], function=name.replace("-", "_"))
+        sub.set_defaults(module=_CORE_COMMANDS[name], function=name.replace("-", "_"))
         return sub
 
     run = command("run", "run jobs, and print their results and budgets")
@@ -159,7 +159,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _command(arguments: Sequence[str] | None) -> int:
     try:
         arguments = sys.argv[1:] if arguments is None else arguments
-        if arguments and arguments[0] in _OWN:  # Our own commands find the plugins themselves.
+        if (
+            arguments and arguments[0] in _CORE_COMMANDS
+        ):  # Our own commands find the plugins themselves.
             options = _parser().parse_args(arguments)
             module = importlib.import_module(f"pbcore._commands.{options.module}")
             status: int = getattr(module, options.function)(options)

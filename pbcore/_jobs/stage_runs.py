@@ -84,14 +84,14 @@ class StageRuns:
     def _with_cmc(self, evaluated: first_order.Evaluated, entry: Entry) -> first_order.Evaluated:
         """The stage's own CMC stands in place of the job's. A task may have a key of that name."""
         stage = evaluated.task.stage
-        own = None if stage.states("cmc") else dict(entry.items()).get("cmc")
-        if own and not has_pressures(stage):
+        of_stage = None if stage.states("cmc") else dict(entry.items()).get("cmc")
+        if of_stage and not has_pressures(stage):
             stage.warn(
                 "has no effect, as this stage measures no pressure; remove it",
                 "cmc",
                 code=REDUNDANT_KEY,
             )
-        if cmc := cmc_of(stage, read_cmc(own, self._lab) if own else self._cmc):
+        if cmc := cmc_of(stage, read_cmc(of_stage, self._lab) if of_stage else self._cmc):
             self._applied[stage.name] = cmc
             return with_cmc(evaluated, cmc)
         return evaluated

@@ -28,7 +28,9 @@ def aligned(text: str, grid: CellGrid, area: Area, heading: int) -> CellGrid:
     headings = list(pattern.finditer(_as_shown(lines[grid.rows[heading] - 1])))
     width = min(len(headings), area.right + 1)
     below = grid.filled(grid.columns) & (np.arange(len(grid.rows)) > heading)
-    short, whole = (grid.rows[below & own] for own in (grid.lengths < width, grid.lengths == width))
+    short, whole = (
+        grid.rows[below & chosen] for chosen in (grid.lengths < width, grid.lengths == width)
+    )
     if not len(short):
         return grid
     is_changed = False

@@ -36,9 +36,9 @@ def apply_names(
                 raise UnfitError(f'column {name} is empty; check the letters under "columns"')
         # One mapping may serve many files, so a name such as T takes no column from its heading.
         elif column is not None:
-            own = headings[column]
-            if not (has_known and own.text) or own.above or texts.count(own.text) > 1:
-                headings[column] = vocabulary.mapped(own, target)
+            written = headings[column]
+            if not (has_known and written.text) or written.above or texts.count(written.text) > 1:
+                headings[column] = vocabulary.mapped(written, target)
     for name in wanted.series_headings:
         if (column := _by_letter(name, headings)) is not None:
             headings[column] = vocabulary.as_series(headings[column], name)

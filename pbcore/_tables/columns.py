@@ -54,12 +54,12 @@ def gather_columns(
             with table.findings.at(table.column_place(column)):
                 places.setdefault(_key(table, column), []).append(column)
     columns = {}
-    for key, own in places.items():
-        with table.findings.at(table.column_place(own[-1])):
-            columns[key] = _column(table, readings, key, own)
-            if own[0] in table.numeric:
-                beside = table.cells(sources[own[0]], readings) if own[0] in sources else None
-                units = units_of_cells(table, own[0], columns[key].cells, beside)
+    for key, at in places.items():
+        with table.findings.at(table.column_place(at[-1])):
+            columns[key] = _column(table, readings, key, at)
+            if at[0] in table.numeric:
+                beside = table.cells(sources[at[0]], readings) if at[0] in sources else None
+                units = units_of_cells(table, at[0], columns[key].cells, beside)
                 parts = [(columns[key].name, unit) for unit in units]
                 columns[key] = attrs.evolve(columns[key], parts=parts)
     return columns
@@ -128,33 +128,33 @@ def _alike(unit: str | None, other: str | None) -> bool:
     return could_measure(unit, other if words.is_unit(other or "?") else None)
 
 
-def _column(table: Headed, readings: np.ndarray, key: str, own: list[int]) -> SheetColumn:
-    first = table.headings[own[0]]
+def _column(table: Headed, readings: np.ndarray, key: str, at: list[int]) -> SheetColumn:
+    first = table.headings[at[0]]
     column = SheetColumn(
-        _cells(table, readings, own[0]),
-        list(map(letters, own)),
-        first.name or letters(own[0]),
+        _cells(table, readings, at[0]),
+        list(map(letters, at)),
+        first.name or letters(at[0]),
         first.unit,
         first.coverage,
-        is_ticks=all(table.headings[each].piece for each in own),
+        is_ticks=all(table.headings[each].piece for each in at),
     )
-    if len(own) == 1 and not first.piece:
+    if len(at) == 1 and not first.piece:
         return column
     if key == REMARKS:
-        texts = zip(*(map(words.text_of, table.cells(c, readings)) for c in own), strict=True)
+        texts = zip(*(map(words.text_of, table.cells(c, readings)) for c in at), strict=True)
         return attrs.evolve(column, cells=Cells.of(["; ".join(filter(None, t)) for t in texts]))
-    if key in table.schema.pieces and _is_one_load(table, own):
-        names = zip(*(_pieces(table, readings, c) for c in own), strict=True)
+    if key in table.schema.pieces and _is_one_load(table, at):
+        names = zip(*(_pieces(table, readings, c) for c in at), strict=True)
         known: dict[tuple[Cell, ...], tuple[Cell, ...]] = {}
         loads = (tuple(name for name in row if name != "") for row in names)
         return attrs.evolve(column, cells=Cells.of([known.setdefault(x, x) for x in loads]))
-    raise UnfitError(_rivalry(table, key, own))
+    raise UnfitError(_rivalry(table, key, at))
 
 
-def _is_one_load(table: Headed, own: list[int]) -> bool:
+def _is_one_load(table: Headed, at: list[int]) -> bool:
     """Ticks of different pieces, and the columns under one merged heading."""
-    ticked = [table.headings[c].piece for c in own if c in table.ticks]
-    named = [c for c in own if c not in table.ticks]
+    ticked = [table.headings[c].piece for c in at if c in table.ticks]
+    named = [c for c in at if c not in table.ticks]
     headings = range(table.top, table.start)
     return len(set(ticked)) == len(ticked) and all(
         not table.headings[c].text or any((index, c) in table.grid.spans for index in headings)
@@ -162,22 +162,22 @@ def _is_one_load(table: Headed, own: list[int]) -> bool:
     )
 
 
-def _rivalry(table: Headed, key: str, own: list[int]) -> str:
-    start = f'a second column for "{key}" ({listed(map(letters, own))}); '
+def _rivalry(table: Headed, key: str, at: list[int]) -> str:
+    start = f'a second column for "{key}" ({listed(map(letters, at))}); '
     meanings = [heading.meaning for heading in table.read.values()]
     if len(meanings) > 2 and all(meanings.count(meaning) > 1 for meaning in meanings):
         return start + (
             'if these are series of one run, list each under "series" with its "direction" and its '
             '"columns" by letter. If two tables stand side by side, give each a stage and a "range"'
         )
-    if key == READING and like_series(table, own[0]):
+    if key == READING and like_series(table, at[0]):
         return start + (
             "list every series in the order measured, each as up or down, as in "
-            f"{series_example(table, own)}. Readings from before and after an adjustment need a "
+            f"{series_example(table, at)}. Readings from before and after an adjustment need a "
             'stage each, with the other\'s letter under "ignore"'
         )
     return start + (
-        f'map one by its letter, as in columns = {{ {letters(own[-1])} = "KEY" }}, or list it '
+        f'map one by its letter, as in columns = {{ {letters(at[-1])} = "KEY" }}, or list it '
         'under "ignore". If each is of one series, list those under "series", with their "columns"'
     )
 

@@ -182,8 +182,8 @@ class CellGrid:
 
     def shown(self, index: int) -> dict[int, Cell]:
         """A row as the eye sees it, with a merged cell in each column that it covers."""
-        own = self.row(index)
-        cells = ((c, own.get(c, self.spans.get((index, c), ""))) for c in self.columns)
+        filled = self.row(index)
+        cells = ((c, filled.get(c, self.spans.get((index, c), ""))) for c in self.columns)
         return {column: cell for column, cell in cells if cell != ""}
 
     def filled(self, columns: Iterable[int]) -> np.ndarray:

@@ -183,14 +183,14 @@ def _with_subheadings(table: Headed) -> Headed:
         above = grid.shown(table.start - 1) if table.start else {}
         # A cell that is merged down repeats the one above it.
         row = {c: cell for c, cell in grid.shown(index).items() if cell != above.get(c)}
-        own = units_in(row, table.headings)
+        of_row = units_in(row, table.headings)
         if table.required and set(row.values()) == {"-"} and row.keys() >= set(table.required):
-            own = {}  # A row of units in which each column has none.
-        if own is None and table.required and names_series(row, series):
-            own = {c: unit for c in series if (unit := table.vocabulary.heading(row[c]).unit)}
-        if own is None or own.keys() & units.keys():
+            of_row = {}  # A row of units in which each column has none.
+        if of_row is None and table.required and names_series(row, series):
+            of_row = {c: unit for c in series if (unit := table.vocabulary.heading(row[c]).unit)}
+        if of_row is None or of_row.keys() & units.keys():
             break
-        units |= own
+        units |= of_row
         table = attrs.evolve(table, start=index + 1, headings=_with_coverage(table, index, row))
     return _with_units(table, units)
 
@@ -214,23 +214,23 @@ def _with_units(table: Headed, row: Mapping[int, str]) -> Headed:
     """Give each column the one unit that its heading, a row of units and the job agree on."""
     headings = dict(table.headings)
     for column, heading in table.headings.items():
-        own, in_row, stated = heading.unit, row.get(column), heading.stated_unit
+        written, in_row, stated = heading.unit, row.get(column), heading.stated_unit
         if stated == NO_UNIT:
             headings[column] = attrs.evolve(heading, unit=None)
             continue
-        if (stated or in_row) and not is_column_unit(own or "?"):  # As in "Druck (Soll)".
-            own = None
-        if heading.is_read and own and in_row and not same_unit(own, in_row):
-            message = f'the heading says "{own}" and this row "{in_row}"; keep one unit'
+        if (stated or in_row) and not is_column_unit(written or "?"):  # As in "Druck (Soll)".
+            written = None
+        if heading.is_read and written and in_row and not same_unit(written, in_row):
+            message = f'the heading says "{written}" and this row "{in_row}"; keep one unit'
             table.findings.refuse(table.row_place(table.start - 1, heading.name), message)
-        own = in_row or own
-        if stated and own and is_column_unit(own) and not agrees_with(stated, own):
-            message = f'the file says "{own}" and the job "{stated}"; keep one unit'
+        written = in_row or written
+        if stated and written and is_column_unit(written) and not agrees_with(stated, written):
+            message = f'the file says "{written}" and the job "{stated}"; keep one unit'
             table.findings.refuse(table.column_place(column), message)
-        headings[column] = attrs.evolve(heading, unit=stated or own)
+        headings[column] = attrs.evolve(heading, unit=stated or written)
         if column in table.numeric:
             above = text_of(table.grid.shown(table.top - 1).get(column, "")) if table.top else ""
-            headings[column], doubt = with_multiplier(headings[column], above, own or "")
+            headings[column], doubt = with_multiplier(headings[column], above, written or "")
             if doubt:
                 table.findings.warn(table.column_place(column), doubt, UNSURE_MULTIPLIER)
     return attrs.evolve(table, headings=headings)

@@ -69,9 +69,9 @@ class Vocabulary:
         self.schema = schema
         self._by_name = {"name": "piece"} if "piece" in schema.keys else {}
         self._by_name |= {folded(key): key for key in schema.keys}
-        self._own = {folded(_unmatched(name).name): key for name, key in own_names.items()}
-        self._own_texts = {folded(name): key for name, key in own_names.items()}
-        self._own.pop("", None)
+        self._named = {folded(_unmatched(name).name): key for name, key in own_names.items()}
+        self._named_texts = {folded(name): key for name, key in own_names.items()}
+        self._named.pop("", None)
         self._series = {_compact(name): name for name in series}
         self._ticks: dict[str, dict[str, str]] = {}
         for spell in (str.casefold, str):  # A piece's exact name comes before one in another case.
@@ -119,7 +119,7 @@ class Vocabulary:
 
     def in_series(self, heading: ColumnHeading, name: str) -> ColumnHeading:
         """A column with no unit takes the one that the job gives to its key."""
-        common = self.target(self._own.get(folded(heading.key or ""), "")).unit
+        common = self.target(self._named.get(folded(heading.key or ""), "")).unit
         stated = heading.stated_unit or (None if heading.unit or heading.spread else common)
         return attrs.evolve(heading, series=name, stated_unit=stated)
 
@@ -131,9 +131,9 @@ class Vocabulary:
 
     def _match(self, text: str) -> ColumnHeading:
         written = _unmatched(text)
-        own = self._own_texts.get(folded(text)) or self._own.get(folded(written.name))
-        if own and text:
-            heading = self.mapped(written, own)
+        named = self._named_texts.get(folded(text)) or self._named.get(folded(written.name))
+        if named and text:
+            heading = self.mapped(written, named)
         else:
             heading = self._key(written) or self._tick(written) or self._spread(written) or written
         shorter, _, last = text.rpartition(" ")
@@ -185,7 +185,7 @@ class Vocabulary:
         elif unit is None and is_unit(last := name.rpartition(" ")[2]) and " " in name:
             name, unit = (name, None) if last in SPREADS else (name.removesuffix(f" {last}"), last)
         for match in filter(None, (pattern.fullmatch(name) for pattern in _SPREAD_NAMES)):
-            owner = self._own.get(folded(match["owner"]))
+            owner = self._named.get(folded(match["owner"]))
             key = self.target(owner).key if owner else self._by_name.get(folded(match["owner"]))
             word = match["spread"] if len(match["spread"]) == 1 else match["spread"].lower()
             spread = word if word in SPREADS else _SPREAD_WORDS.get(word, "U")

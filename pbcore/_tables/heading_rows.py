@@ -190,6 +190,6 @@ def _without_asides(headings: dict[int, ColumnHeading]) -> dict[int, ColumnHeadi
         value = headings.get(column + 1, ColumnHeading())
         stands_apart = column - 1 not in headings and column + 3 not in headings
         if stands_apart and is_number(value.text) and not value.is_read:
-            for own in range(column, column + 3):
-                kept.pop(own, None)
+            for covered in range(column, column + 3):
+                kept.pop(covered, None)
     return kept

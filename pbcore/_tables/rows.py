@@ -98,7 +98,9 @@ class BodyRows:
             for column, cells in self._table.grid.columns.items()
             if self._table.headings[column].key is None
         }
-        return {c for c, own in beginnings.items() if (own == DIGITS).sum() > (own == WORDS).sum()}
+        return {
+            c for c, first in beginnings.items() if (first == DIGITS).sum() > (first == WORDS).sum()
+        }
 
     def is_set_off(self, index: int) -> bool:
         """Whether a row stands below the last whole reading, and below an empty row after it."""
@@ -114,11 +116,11 @@ class BodyRows:
             return RowKind.READING
         if self._has_headings(row):
             return RowKind.HEADINGS
-        own = {c: cell for c, cell in row.items() if table.headings[c].text or c in table.read}
-        if not own and not row.keys() & self.numbering:
+        headed = {c: cell for c, cell in row.items() if table.headings[c].text or c in table.read}
+        if not headed and not row.keys() & self.numbering:
             return RowKind.BESIDE
         if not row.keys() & table.read.keys():
-            return self._without_readings(index, own or row)
+            return self._without_readings(index, headed or row)
         return RowKind.LABEL if self._is_label(index, row) else RowKind.READING
 
     def _has_headings(self, row: Mapping[int, Cell]) -> bool:

@@ -81,7 +81,7 @@ def _is_summary(table: Headed, rows: BodyRows, index: int, column: int) -> bool:
         return False
     others = rows.whole & ~cells.where(label.__eq__)
     if words.EXTREME.fullmatch(label):
-        return _follows(table, index, others, lambda own, numbers: own in numbers)
+        return _follows(table, index, others, lambda number, numbers: number in numbers)
     return _follows(table, index, others, _is_mean_or_sum)
 
 
@@ -98,17 +98,17 @@ def _follows(
         return False
     passed = []
     for column in table.numeric:
-        own = words.rough_number(table.grid.columns[column][index])
+        number = words.rough_number(table.grid.columns[column][index])
         numbers = np.array([words.rough_number(cell) for cell in table.cells(column, others)])
-        if not (np.isnan(own) or np.isnan(numbers).any()):
-            passed.append(test(own, numbers))
+        if not (np.isnan(number) or np.isnan(numbers).any()):
+            passed.append(test(number, numbers))
     return bool(passed) and all(passed)
 
 
-def _is_mean_or_sum(own: float, numbers: np.ndarray) -> bool:
+def _is_mean_or_sum(number: float, numbers: np.ndarray) -> bool:
     """As far as a figure that was rounded can tell."""
     return any(
-        abs(own - figure) <= 0.002 * abs(figure) for figure in (numbers.mean(), numbers.sum())
+        abs(number - figure) <= 0.002 * abs(figure) for figure in (numbers.mean(), numbers.sum())
     )
 
 

@@ -168,7 +168,7 @@ def _read_text(
 ) -> CellGrid:
     area = wanted.range or Area()
     wider = attrs.evolve(area, right=area.right + 1) if wanted.range else area
-    grid = delimited.read_text(text, wider, lambda own: fitness(own.up_to(area.right)))
+    grid = delimited.read_text(text, wider, lambda trial: fitness(trial.up_to(area.right)))
     if grid.separator.startswith(" ") and wanted.heading and not wanted.transposed:
         found = find_headings(grid.up_to(area.right), vocabulary)
         grid = aligned(text, grid, wider, found.last) if found else grid

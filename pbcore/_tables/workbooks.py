@@ -120,8 +120,14 @@ def _grid(contents: Iterable[Found], area: Area) -> CellGrid:
     shown = {span: cell for span, cell in shown.items() if cell != ""}
     inside = {column: filled.pop(column).within(area) for column in sorted(filled)}
     reaching = {s.left for s in shown if s.top < area.top <= s.bottom}
-    inside = {c: own for c, own in inside.items() if c >= area.left and (own.rows or c in reaching)}
-    rows = np.unique(np.concatenate([np.empty(0, int), *(own.rows for own in inside.values())]))
+    inside = {
+        c: filled
+        for c, filled in inside.items()
+        if c >= area.left and (filled.rows or c in reaching)
+    }
+    rows = np.unique(
+        np.concatenate([np.empty(0, int), *(filled.rows for filled in inside.values())])
+    )
     check_size(len(rows), len(inside))
     columns = {}
     for column in list(inside):
@@ -148,11 +154,11 @@ def _spread(
         if (room := room - len(indices) * len(covered)) < 0:
             raise ValueError("its merged cells overlap")
         for index, column in itertools.product(indices, covered):
-            own = columns[column][index]
-            if own not in ("", cell):
+            under = columns[column][index]
+            if under not in ("", cell):
                 columns[column][index] = Broken(
-                    str(own),
-                    f"the cell holds {quoted(own)}, but is hidden under the merged cells {area}, "
+                    str(under),
+                    f"the cell holds {quoted(under)}, but is hidden under the merged cells {area}, "
                     f"which show {quoted(cell)}; unmerge them",
                 )
             elif column == area.left:

@@ -27,15 +27,18 @@ def used_standards(
     unused = {item.input for item in result.set_aside if item.reason == "unused"}
     standards = [
         attrs.evolve(
-            own, used_in=stage.name, lapse=next(filter(None, map(own.papers.lapse, days)), "")
+            standard,
+            used_in=stage.name,
+            lapse=next(filter(None, map(standard.papers.lapse, days)), ""),
         )
-        for own in distinct(_used(task, chain, unused))
+        for standard in distinct(_used(task, chain, unused))
     ]
-    for own in standards:
-        if own.lapse:
-            stage.warn(lapse_text(own), code=STANDARD_OUT_OF_DATE)
+    for standard in standards:
+        if standard.lapse:
+            stage.warn(lapse_text(standard), code=STANDARD_OUT_OF_DATE)
     return tuple(
-        attrs.evolve(own, departure=stage.departure) if own.lapse else own for own in standards
+        attrs.evolve(standard, departure=stage.departure) if standard.lapse else standard
+        for standard in standards
     )
 
 
@@ -84,7 +87,7 @@ def of_instrument(device: Device, chain: Links) -> list[Standard]:
     contents += [of_weights(device.weights, chain)] if device.weights else []
     contents += [[sensor] for sensor in _sensors(quantities)]
     calibration = chain.get(device.calibration)
-    own = Standard(
+    instrument = Standard(
         device.name,
         "instrument",
         device.papers,
@@ -93,7 +96,7 @@ def of_instrument(device: Device, chain: Links) -> list[Standard]:
     )
     supports = [content[0] for content in contents]
     supports += _behind([device.calibration, *_links(quantities)], chain)
-    return [_resting_on(own, supports), *(item for content in contents for item in content)]
+    return [_resting_on(instrument, supports), *(item for content in contents for item in content)]
 
 
 def of_weights(weights: WeightSet, chain: Links) -> list[Standard]:
@@ -118,4 +121,4 @@ def _links(quantities: Iterable[Quantity]) -> list[str]:
 
 
 def _behind(stages: Iterable[str], chain: Links) -> list[Standard]:
-    return [own for stage in stages if stage in chain for own in chain[stage].standards]
+    return [standard for stage in stages if stage in chain for standard in chain[stage].standards]

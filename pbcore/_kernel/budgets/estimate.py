@@ -117,9 +117,9 @@ class Estimate(Displayed):
     @property
     def ufloat(self) -> Any:
         """An `uncertainties` number in SI units, correlated with every other result's."""
-        own = self.in_si()
-        number = VARIABLES.number(own.value, own.dependence, own.ledger)
-        return uncertain.labelled(number, own) if own.stages else number
+        si = self.in_si()
+        number = VARIABLES.number(si.value, si.dependence, si.ledger)
+        return uncertain.labelled(number, si) if si.stages else number
 
     @property
     def standards(self) -> list[Standard]:
@@ -201,39 +201,37 @@ class Estimate(Displayed):
         return self * math.copysign(1.0, self.in_si().value)
 
     def __pow__(self, power: float) -> "Estimate":
-        own = self.in_si()
-        powers = [power * each for each in _dimension(own)]
+        si = self.in_si()
+        powers = [power * each for each in _dimension(si)]
         if any(each != round(each) for each in powers):
-            raise ValueError(f"{kind_of(_dimension(own))} has no power {power:g} with a unit")
-        slope = power * own.value ** (power - 1)
-        return _function(own.value**power, tuple(map(round, powers)), (own, slope))
+            raise ValueError(f"{kind_of(_dimension(si))} has no power {power:g} with a unit")
+        slope = power * si.value ** (power - 1)
+        return _function(si.value**power, tuple(map(round, powers)), (si, slope))
 
     __radd__ = __add__
     __rmul__ = __mul__
 
     def _sum(self, other: Any, sign: float) -> "Estimate":
-        own, addend = self.in_si(), self._operand(other)
+        si, addend = self.in_si(), self._operand(other)
         if addend is None:
             return NotImplemented  # type: ignore[no-any-return]
         is_nothing = isinstance(other, numbers.Real) and other == 0  # As `sum` begins with.
-        if _dimension(own) != _dimension(addend) and not is_nothing:
-            kinds = " and ".join(kind_of(_dimension(each)) for each in (own, addend))
+        if _dimension(si) != _dimension(addend) and not is_nothing:
+            kinds = " and ".join(kind_of(_dimension(each)) for each in (si, addend))
             raise ValueError(f"{kinds} do not add up; give both as estimates of one kind")
-        return _function(
-            own.value + sign * addend.value, _dimension(own), (own, 1.0), (addend, sign)
-        )
+        return _function(si.value + sign * addend.value, _dimension(si), (si, 1.0), (addend, sign))
 
     def _product(self, other: Any, power: int) -> "Estimate":
-        own, factor = self.in_si(), self._operand(other)
+        si, factor = self.in_si(), self._operand(other)
         if factor is None:
             return NotImplemented  # type: ignore[no-any-return]
-        dimension = multiplied(_dimension(own), _dimension(factor), power)
+        dimension = multiplied(_dimension(si), _dimension(factor), power)
         if power > 0:
             return _function(
-                own.value * factor.value, dimension, (own, factor.value), (factor, own.value)
+                si.value * factor.value, dimension, (si, factor.value), (factor, si.value)
             )
-        ratio = own.value / factor.value
-        return _function(ratio, dimension, (own, 1 / factor.value), (factor, -ratio / factor.value))
+        ratio = si.value / factor.value
+        return _function(ratio, dimension, (si, 1 / factor.value), (factor, -ratio / factor.value))
 
     def _operand(self, other: Any) -> "Estimate | None":
         if isinstance(other, numbers.Real) or uncertain.is_uncertain(other):

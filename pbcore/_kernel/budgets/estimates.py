@@ -110,7 +110,7 @@ class Estimates(Sequence[Estimate]):
         return self._with(other, operator.sub)
 
     def __rsub__(self, other: Any) -> "Estimates":
-        return self._with(other, lambda own, first: first - own)
+        return self._with(other, lambda item, first: first - item)
 
     def __mul__(self, other: Any) -> "Estimates":
         return self._with(other, operator.mul)
@@ -119,7 +119,7 @@ class Estimates(Sequence[Estimate]):
         return self._with(other, operator.truediv)
 
     def __rtruediv__(self, other: Any) -> "Estimates":
-        return self._with(other, lambda own, first: first / own)
+        return self._with(other, lambda item, first: first / item)
 
     __radd__ = __add__
     __rmul__ = __mul__

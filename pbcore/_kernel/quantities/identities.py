@@ -92,16 +92,19 @@ class Identities:
     def make(self, *declaration: Any, owner: Owner, as_read: Iterable[Any] = ()) -> str:
         """The identity of a declaration. `as_read` is the same with its tables' contents."""
         rounded = _rounded(declaration)
-        own, alike = _hashed(rounded), self._as_alike(_rounded(tuple(as_read)) or rounded)
-        return self._admit(own, Origin(own if alike == rounded else _hashed(alike), owner))
+        exact, alike = _hashed(rounded), self._as_alike(_rounded(tuple(as_read)) or rounded)
+        return self._admit(exact, Origin(exact if alike == rounded else _hashed(alike), owner))
 
-    def owner_of(self, own: str) -> Owner:
-        return self.origins[own].owner if own in self.origins else Owner()
+    def owner_of(self, known_id: str) -> Owner:
+        return self.origins[known_id].owner if known_id in self.origins else Owner()
 
     def adopt(self, strangers: Iterable[str], origins: Mapping[str, Origin]) -> dict[str, str]:
         """Take in another job's identities, and return the new names of those that need one."""
-        names = {own: self._admit(own, origins.get(own) or Origin(own)) for own in strangers}
-        return {own: name for own, name in names.items() if name != own}
+        names = {
+            new_id: self._admit(new_id, origins.get(new_id) or Origin(new_id))
+            for new_id in strangers
+        }
+        return {old_name: name for old_name, name in names.items() if name != old_name}
 
     def take_over(self, other: "Identities") -> bool:
         """Take in all of another's, unless one is declared like one of these by another owner."""
@@ -120,8 +123,8 @@ class Identities:
         }
         return Identities({n: origin for n, origin in self.origins.items() if n in kept}, namesakes)
 
-    def _admit(self, own: str, origin: Origin) -> str:
-        owner, keys = origin.owner, dict.fromkeys([own, origin.alike])
+    def _admit(self, proposed: str, origin: Origin) -> str:
+        owner, keys = origin.owner, dict.fromkeys([proposed, origin.alike])
         namesakes = [other for key in keys for other in self.namesakes.get(key, ())]
         fitting = [other for other in namesakes if not self.owner_of(other).differs_from(owner)]
         if fitting:
@@ -131,7 +134,9 @@ class Identities:
             alike = origin.alike if known.alike == chosen else known.alike
             self.origins[chosen] = Origin(alike, known.owner.completed_by(owner))
         else:
-            chosen = identity(own, attrs.asdict(owner)) if own in self.origins else own
+            chosen = (
+                identity(proposed, attrs.asdict(owner)) if proposed in self.origins else proposed
+            )
             self.origins[chosen] = origin
         for key in (*keys, chosen):
             if chosen not in self.namesakes.setdefault(key, []):
@@ -151,5 +156,5 @@ class Identities:
         return parts
 
     def _alike(self, found: re.Match[str]) -> str:
-        own = found[0]
-        return self.origins[own].alike if own in self.origins else own
+        found_id = found[0]
+        return self.origins[found_id].alike if found_id in self.origins else found_id

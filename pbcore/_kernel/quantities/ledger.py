@@ -43,9 +43,9 @@ class Ledger:
         """The copy of a `per_occasion` source for one date, or for one stage without a date."""
         if (source.id, occasion) in self.recorded_occasions:
             return source  # The record was saved before the input said `per_occasion`.
-        own = f"{source.id}#{occasion}"
+        of_occasion = f"{source.id}#{occasion}"
         return attrs.evolve(
-            source, id=own, ensemble=source.ensemble or source.id, per_occasion=False
+            source, id=of_occasion, ensemble=source.ensemble or source.id, per_occasion=False
         )
 
     def adopt(self, dependence: Dependence, other: "Ledger") -> dict[str, Number]:
@@ -54,20 +54,20 @@ class Ledger:
         for members in other.correlated_sets():
             if not needed.keys().isdisjoint(members):
                 needed |= dict.fromkeys(members)
-        sources = [other.sources[own] for own in needed]
+        sources = [other.sources[source_id] for source_id in needed]
         text = " ".join(f"{source.id} {source.group} {source.ensemble}" for source in sources)
         strangers = dict.fromkeys(IDENTITY.findall(text))
         names = self.identities.adopt(strangers, other.identities.origins)
         for source in sources:
-            own = source.renamed(names)
-            self.sources.setdefault(own.id, own)
+            admitted = source.renamed(names)
+            self.sources.setdefault(admitted.id, admitted)
             if source.group in other.usages:
-                self.usages.setdefault(own.group, other.usages[source.group])
+                self.usages.setdefault(admitted.group, other.usages[source.group])
         for pair, r in other.correlations.items():
             if pair[0] in needed:
-                first, second = sorted(renamed(own, names) for own in pair)
+                first, second = sorted(renamed(source_id, names) for source_id in pair)
                 self.correlations.setdefault((first, second), r)
-        return {renamed(own, names): slope for own, slope in dependence.items()}
+        return {renamed(source_id, names): slope for source_id, slope in dependence.items()}
 
     def adopt_stages(self, stages: Sequence[str], other: "Ledger") -> tuple[str, ...]:
         """Take in the chain behind another job's stages, and return their identities here."""
@@ -145,11 +145,13 @@ class Ledger:
         """The sets of sources that stated correlations tie together."""
         set_of: dict[str, list[str]] = {}
         for pair in self.correlations:
-            smaller, larger = sorted((set_of.setdefault(own, [own]) for own in pair), key=len)
+            smaller, larger = sorted(
+                (set_of.setdefault(member, [member]) for member in pair), key=len
+            )
             if smaller is not larger:
                 larger += smaller
                 set_of |= dict.fromkeys(smaller, larger)
-        return sorted(sorted(members) for own, members in set_of.items() if own == members[0])
+        return sorted(sorted(members) for member, members in set_of.items() if member == members[0])
 
     def correlation_matrix(self, members: list[str]) -> list[list[float]]:
         position = {member: index for index, member in enumerate(members)}
@@ -163,10 +165,10 @@ class Ledger:
         leaders = {source: members[0] for members in self.correlated_sets() for source in members}
         clusters: dict[str, dict[str, Number]] = defaultdict(dict)
         least_dof: dict[str, float] = {}
-        for own, slope in dependence.items():
-            source = self.sources[own]
-            leader = leaders.get(own) or source.ensemble or own
-            clusters[leader][own] = slope
+        for source_id, slope in dependence.items():
+            source = self.sources[source_id]
+            leader = leaders.get(source_id) or source.ensemble or source_id
+            clusters[leader][source_id] = slope
             if source.dof < least_dof.get(leader, math.inf):
                 least_dof[leader] = source.dof
         return sum(

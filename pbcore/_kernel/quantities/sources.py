@@ -52,8 +52,10 @@ class Source:
         )
 
     def renamed(self, names: Mapping[str, str]) -> "Source":
-        own, group, ensemble = (renamed(n, names) for n in (self.id, self.group, self.ensemble))
-        return attrs.evolve(self, id=own, group=group, ensemble=ensemble)
+        source_id, group, ensemble = (
+            renamed(n, names) for n in (self.id, self.group, self.ensemble)
+        )
+        return attrs.evolve(self, id=source_id, group=group, ensemble=ensemble)
 
 
 @attrs.frozen

@@ -57,7 +57,9 @@ class _Variables:
                     errors |= zip(members, self._unit_errors(members, ledger), strict=True)
             for source in dependence.keys() - errors.keys():
                 (errors[source],) = self._unit_errors([source], ledger)
-        return uncertain.linear(value, [(slope, errors[own]) for own, slope in dependence.items()])
+        return uncertain.linear(
+            value, [(slope, errors[source_id]) for source_id, slope in dependence.items()]
+        )
 
     def dependence(self, number: Any, name: str, unit: Unit, into: Ledger) -> dict[str, float]:
         """The dependence of a script's number on its sources, which are added to a ledger.
@@ -80,14 +82,14 @@ class _Variables:
     def _meet(self, variable: Any, name: str, unit: Unit) -> _Meaning:
         import secrets  # Slow to load, and only a script comes here.
 
-        own, u = identity(secrets.token_hex(16)), uncertain.spread_of(variable)
+        source_id, u = identity(secrets.token_hex(16)), uncertain.spread_of(variable)
         value = uncertain.value_of(variable)
-        source = Source(own, own, uncertain.tag_of(variable) or name)
+        source = Source(source_id, source_id, uncertain.tag_of(variable) or name)
         in_si = value * unit.factor + unit.offset
         usage = Usage(in_si, u * unit.factor, si_name(unit.dimension), unit.text)
-        ledger = Ledger({own: source}, {own: usage})
-        errors = self._errors[(own,), ()] = _Errors([own], [(variable - value) / u])
-        self._of_scripts[variable] = _Meaning({own: u}, ledger, errors)
+        ledger = Ledger({source_id: source}, {source_id: usage})
+        errors = self._errors[(source_id,), ()] = _Errors([source_id], [(variable - value) / u])
+        self._of_scripts[variable] = _Meaning({source_id: u}, ledger, errors)
         return self._of_scripts[variable]
 
     def _unit_errors(self, members: list[str], ledger: Ledger) -> list[Any]:
@@ -95,10 +97,10 @@ class _Variables:
         strangers = dict.fromkeys(IDENTITY.findall(" ".join(members)))
         names = self._identities.adopt(strangers, ledger.identities.origins)
         correlations = ledger.correlation_matrix(members) if len(members) > 1 else []
-        key = tuple(renamed(own, names) for own in members), tuple(map(tuple, correlations))
+        key = tuple(renamed(member, names) for member in members), tuple(map(tuple, correlations))
         errors = self._errors.get(key)
         if errors is None:
-            errors = self._errors[key] = _Errors([names.get(own, own) for own in strangers])
+            errors = self._errors[key] = _Errors([names.get(each, each) for each in strangers])
             _issue(errors, members, correlations or [[1.0]], ledger)
             self._issued += 1
             weakref.finalize(errors, self._forget_identities).atexit = False
@@ -117,14 +119,14 @@ class _Variables:
 
 def _issue(errors: _Errors, members: list[str], correlations: Any, ledger: Ledger) -> None:
     """Correlated sources are mixtures of independent variables, and the other way round."""
-    tag = " and ".join(ledger.sources[own].input for own in members)
+    tag = " and ".join(ledger.sources[member].input for member in members)
     variances, directions = np.linalg.eigh(correlations)
     parts: list[list[tuple[float, Any]]] = [[] for _ in members]
     for variance, direction in zip(variances.tolist(), directions.T.tolist(), strict=True):
         if variance < 1e-12:
             continue
         width = math.sqrt(variance)
-        dependence = {own: part / width for own, part in zip(members, direction, strict=True)}
+        dependence = {member: part / width for member, part in zip(members, direction, strict=True)}
         variable = uncertain.unit_error(tag, _Meaning(dependence, ledger, errors))
         for mixture, part in zip(parts, direction, strict=True):
             mixture.append((part * width, variable))

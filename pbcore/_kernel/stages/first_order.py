@@ -191,7 +191,7 @@ def _long_table(task: Task, ledger: Ledger, settings: Settings) -> Evaluated:
             for row, figure in enumerate((nominal(number), *combine(slopes, ledger, settings))):
                 figures[name][row, rows] = figure
             least = FELT * figures[name][1, rows]
-            felt |= {own for own in slopes.keys() - felt if np.any(abs(slopes[own]) > least)}
+            felt |= {each for each in slopes.keys() - felt if np.any(abs(slopes[each]) > least)}
 
     budgets = _Budgets(task, ledger, settings)
     for name, (value, u, _, _) in figures.items():

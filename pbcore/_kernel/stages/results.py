@@ -68,7 +68,7 @@ class InstrumentFacts:
     @property
     def with_parts(self) -> list["InstrumentFacts"]:
         """Itself, then all that it is built from."""
-        return [self, *(own for part in self.parts for own in part.with_parts)]
+        return [self, *(inner for part in self.parts for inner in part.with_parts)]
 
 
 class Advice(str):

@@ -133,12 +133,14 @@ class Stage(Generic[SideT]):
 
     def own_uncertainties(self, function: Callable[[Point], Number]) -> np.ndarray:
         """At each point, the u of `function` from the errors that `Point.shared` leaves out."""
-        own = np.zeros(len(self.indices))
+        unshared = np.zeros(len(self.indices))
         for position, point in enumerate(self._with_slopes(self.indices)):
             slopes = _slopes(function(point.averaged()))
             shared = _slopes(function(point.shared()))
-            own[position] = math.hypot(*(slopes[name] for name in slopes.keys() - shared.keys()))
-        return own
+            unshared[position] = math.hypot(
+                *(slopes[name] for name in slopes.keys() - shared.keys())
+            )
+        return unshared
 
     def uncertainties_of(self, side: SideT, indices: Sequence[int]) -> np.ndarray:
         """The u of an instrument's pressure at these points, without what the stage shares."""
@@ -148,8 +150,8 @@ class Stage(Generic[SideT]):
         ledger, found = self.context.ledger, []
         for point in self._with_slopes(indices, every_error=True):
             slopes = _slopes(side.pressure(point))
-            own = [name for name in slopes if ledger.sources[name].group not in shared]
-            found.append(ledger.u({name: slopes[name] for name in own}))
+            unshared = [name for name in slopes if ledger.sources[name].group not in shared]
+            found.append(ledger.u({name: slopes[name] for name in unshared}))
         return np.array(found)
 
     def average(self, starts: Sequence[int]) -> None:
@@ -297,4 +299,4 @@ def _slopes(number: Number) -> dict[str, float]:
 
 
 def _with_parts(sides: Iterable[SideT]) -> list[SideT]:
-    return [own for side in sides for own in (side, *_with_parts(side.parts))]
+    return [member for side in sides for member in (side, *_with_parts(side.parts))]

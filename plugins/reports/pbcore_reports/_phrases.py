@@ -67,14 +67,14 @@ class Phrasebook:
         if not isinstance(block, Grid):
             return attrs.evolve(block, text=self.say(block.text))
         title = self.say(block.title)
-        return Grid(title, [self._column(own) for own in block.columns], self.say(block.note))
+        return Grid(title, [self._column(column) for column in block.columns], self.say(block.note))
 
     def _column(self, column: GridColumn) -> GridColumn:
         heading = self.say(column.heading)
         if _USERS_COLUMNS.fullmatch(column.heading) and not column.numeric:
             return attrs.evolve(column, heading=heading)
         spell = self.number if column.numeric else self.say
-        return attrs.evolve(column, heading=heading, cells=[spell(own) for own in column.cells])
+        return attrs.evolve(column, heading=heading, cells=[spell(cell) for cell in column.cells])
 
     def _sentence(self, sentence: str) -> str:
         values: dict[str, str] = {}
@@ -100,13 +100,13 @@ def read_phrases(content: bytes, place: str) -> dict[str, str]:
         raise refusal(place, "this is not UTF-8 text; save it as UTF-8") from None
     except tomllib.TOMLDecodeError as error:
         raise refusal(place, f'{error}; write each line as "English" = "your own"') from None
-    for english, own in phrases.items():
-        if not isinstance(own, str):
+    for english, translated in phrases.items():
+        if not isinstance(translated, str):
             raise refusal(place, f'at "{english}": write both sides of the line in quotes')
         wanted = sorted(set(_PLACE.findall(english)))
-        if own and sorted(set(_PLACE.findall(own))) != wanted:
+        if translated and sorted(set(_PLACE.findall(translated))) != wanted:
             cure = f"give it {' '.join(wanted)} and no other" if wanted else "remove its {…}"
-            raise refusal(place, f'"{own}" does not have the figures of "{english}"; {cure}')
+            raise refusal(place, f'"{translated}" does not have the figures of "{english}"; {cure}')
     if not re.fullmatch(r"[a-z]{2,3}", phrases.get(LANGUAGE) or "en"):
         raise refusal(place, f'{LANGUAGE} must be a code of two or three letters, such as "de"')
     return phrases

@@ -59,7 +59,9 @@ def read_instrument(name: str, entry: Entry, lab: Lab) -> Device:
     if takes_mode_of_parts(model):
         _check_modes_of_parts(mode, parts, entry, lab)
     # A model may have a key of its own by the name of one of the papers.
-    common = {key: own for key, own in found.items() if key not in declarations or key == "serial"}
+    common = {
+        key: given for key, given in found.items() if key not in declarations or key == "serial"
+    }
     table = found.get("corrections")
     papers = papers_with_table(common, table, lab.reader, lab.findings, base.papers)
     use, sense = Use(serial=papers.serial), model_mode(mode, model)
@@ -90,12 +92,12 @@ def read_instrument(name: str, entry: Entry, lab: Lab) -> Device:
     words |= {
         f"parts.{name}": [essence(p.mass), essence(p.density)] for name, p in own_parts.items()
     }
-    own = lab.ledger.identities.make(
+    device_id = lab.ledger.identities.make(
         name, model.name, mode, words, *essences, owner=lab.quantities.maker.owner(use)
     )
     device = Device(
         name,
-        own,
+        device_id,
         model,
         mode,
         options,

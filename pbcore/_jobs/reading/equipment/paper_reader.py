@@ -67,8 +67,8 @@ def papers_with_table(
     of_file = _of_file(table, reader, "papers") if table else None
     if of_file is None:
         return read_papers(found, findings, earlier)
-    own = read_papers({key: found[key] for key in found if key == "serial"}, findings)
-    if Owner(own.serial).differs_from(Owner(of_file.serial)):
+    in_job = read_papers({key: found[key] for key in found if key == "serial"}, findings)
+    if Owner(in_job.serial).differs_from(Owner(of_file.serial)):
         findings.warn(
             found["serial"].place,
             f'the certificate is for the serial number "{of_file.serial}"; check that it is this '
@@ -77,7 +77,7 @@ def papers_with_table(
         )
     earlier = earlier or Papers()
     description = earlier.description or of_file.description
-    serial = own.serial or of_file.serial or earlier.serial
+    serial = in_job.serial or of_file.serial or earlier.serial
     return read_papers(
         found, findings, attrs.evolve(of_file, description=description, serial=serial)
     )

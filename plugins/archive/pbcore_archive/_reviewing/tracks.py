@@ -63,7 +63,7 @@ def result_tracks(visits: Sequence[Visit]) -> Iterator[Track]:
 def error_tracks(visits: Sequence[Visit]) -> list[Track]:
     """One for each pressure, since an intermediate check may take only a few of them."""
     points = [list(_points(visit.measurement)) for visit in visits]
-    pressures = [point.pressure for own in points for point in own]
+    pressures = [point.pressure for of_stage in points for point in of_stage]
     reach = _SAME_POINT * max(map(abs, pressures), default=0.0)
     tracks: list[tuple[_Point, list[Figure | None]]] = []
     for index in reversed(range(len(visits))):
@@ -81,7 +81,7 @@ def error_tracks(visits: Sequence[Visit]) -> list[Track]:
             tracks.append(
                 (point, [point.error if n == index else None for n in range(len(visits))])
             )
-    tolerances = [point for own in reversed(points) for point in own if point.tolerance]
+    tolerances = [point for of_stage in reversed(points) for point in of_stage if point.tolerance]
     return [
         Track(
             f"error {lead.direction}".strip(),

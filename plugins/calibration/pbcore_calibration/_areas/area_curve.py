@@ -62,7 +62,7 @@ class AreaCurve:
     ) -> None:
         self.stage, self._finds_tare = stage, finds_tare
         self._observed = observed = observe(stage.whole)  # All the rows at once, as arrays.
-        self._stated = [float(self._column(own)[0]) for own in observed.known]
+        self._stated = [float(self._column(known)[0]) for known in observed.known]
         self.pressures = self._column(observed.pressure)
         self.used = grouping.used_points(stage)
         self.levels = grouping.group_levels(stage, self.pressures, self.used)
@@ -75,14 +75,14 @@ class AreaCurve:
             self._turning = turning_of(stage, self.levels)
         self._shape = Shape(stage, self.levels, int(finds_tare), any(self._stated), may_distort)
         self.offsets = Offsets.none(len(self.used))
-        own = self._settle(observe)
+        per_point = self._settle(observe)
         if self.offsets.both.any():  # Without them the scatter is less, and shows more.
-            own = self._settle(observe)
+            per_point = self._settle(observe)
         parameters = self.fit.parameters.tolist()
         self._series_errors = SeriesErrors(stage, self.offsets)
         unit, spent = "N" if finds_tare else "m^2", int(self._scatter.kind == "both")
         self._within = self.offsets.within(self.fit)
-        self._uncertain = UncertainFit(stage, self.fit, unit, own, spent, self._within)
+        self._uncertain = UncertainFit(stage, self.fit, unit, per_point, spent, self._within)
         self.view = self._uncertain.view
         self._doubt = self._declare_doubt() if stage.option("fit") == "auto" else None
         self.areas = self._column(self.area(observed, parameters))
@@ -93,7 +93,7 @@ class AreaCurve:
                 "The stated distortion is used to reduce each area to zero pressure (EAL-G26 "
                 "6.3.3 f)."
             )
-        self._review(own)
+        self._review(per_point)
 
     def _settle(self, observe: Callable[[Point], Observation]) -> np.ndarray:
         """Choose the shape and the weights, fit, and find the offsets in the residuals.
@@ -108,25 +108,27 @@ class AreaCurve:
             raise self.stage.refusal(
                 "the fit gives no positive area; check the loads and the units"
             )
-        own = self.stage.own_uncertainties(lambda point: self._miss(observe(point), parameters))
-        own = own[self.used] * self._weights
+        per_point = self.stage.own_uncertainties(
+            lambda point: self._miss(observe(point), parameters)
+        )
+        per_point = per_point[self.used] * self._weights
         pressures = None if self._scatter.kind == "relative" else self.pressures[self.used]
-        stated = float(np.sqrt(np.mean(own**2)))
+        stated = float(np.sqrt(np.mean(per_point**2)))
         self.offsets = find_offsets(self.fit, self.series, self._turning, stated, pressures)
-        return np.asarray(own)
+        return np.asarray(per_point)
 
     def _column(self, number: Number) -> np.ndarray:
         """A plain value for each row, even where all have the same."""
         return np.broadcast_to(number, len(self.stage.rows)).astype(float)
 
-    def _review(self, own: np.ndarray) -> None:
+    def _review(self, per_point: np.ndarray) -> None:
         grouping.warn_of_few(self.stage, self.levels, 6, "5.3.2")
         grouping.warn_of_outliers(self.stage, self._within, self.used)
         self._warn_of_offset()
         self._shape.warn_of_slope(self.terms, self._best_fit)
         if not self._within.outliers(grouping.ALARMING):
             self._scatter.warn_if_contradicted(functools.partial(self._fit_within, self.terms))
-        if np.sqrt(np.mean(own**2)) > 2 * self.fit.scatter:
+        if np.sqrt(np.mean(per_point**2)) > 2 * self.fit.scatter:
             self.stage.warn(
                 "the points' own uncertainties are over twice the scatter of the fit, and count in "
                 "its place; if they are really one error for all points, state that, without "

@@ -65,15 +65,15 @@ class MethodA:
                 "the units"
             )
         stage.repeats(self.levels, equilibria.pressures)
-        own = stage.own_uncertainties(lambda point: self._observe(point)[1])
+        per_point = stage.own_uncertainties(lambda point: self._observe(point)[1])
         self._repeats = repeats = LoadRepeats(
-            stage, self.levels, self._generated, own, self._indicated
+            stage, self.levels, self._generated, per_point, self._indicated
         )
         self.series = repeats.series
         self._judge = read_judge(stage, self._indicated, read_span(stage), self.levels)
         self._tester = None
         if self._has_pressure:
-            relative = own / abs(self._generated), repeats.noise / abs(self._indicated)
+            relative = per_point / abs(self._generated), repeats.noise / abs(self._indicated)
             self._tester = Tester(equilibria, self.levels, ratios, *relative, repeats.offsets)
         self.calibration = self._tester.calibration if self._tester else None
         of_piece = "Pa" if test.marked else "kg"

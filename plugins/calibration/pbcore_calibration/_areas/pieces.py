@@ -58,10 +58,10 @@ class Pieces:
             pressures = self._pressures.tolist()
             of_loads = [each + distortion * p for each, p in zip(of_loads, pressures, strict=True)]
         unknown = [0.0 if error is None else numbers[error] for error in self._errors]
-        *own, of_mean = unknown
-        own = [error + of_mean for error in own]
+        *of_pieces, of_mean = unknown
+        of_pieces = [error + of_mean for error in of_pieces]
         return [
-            dot(found, of_loads) + dot(left_open, own)
+            dot(found, of_loads) + dot(left_open, of_pieces)
             for found, left_open in zip(self._solution.tolist(), self._open.tolist(), strict=True)
         ]
 

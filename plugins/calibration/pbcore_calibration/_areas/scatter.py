@@ -48,8 +48,8 @@ class Scatter:
         if self.kind not in _PURE:
             return
         likelihoods = self._log_likelihoods(fit_with)
-        own, opposite = likelihoods[[0, -1] if self.kind == "relative" else [-1, 0]]
-        if likelihoods.max() - own < _CONTRADICTED:
+        assumed, opposite = likelihoods[[0, -1] if self.kind == "relative" else [-1, 0]]
+        if likelihoods.max() - assumed < _CONTRADICTED:
             return
         other = "absolute" if self.kind == "relative" else "relative"
         cure = other if likelihoods.max() - opposite < 0.5 else "both"

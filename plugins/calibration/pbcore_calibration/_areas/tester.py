@@ -28,14 +28,14 @@ class Tester:
         equilibria: Equilibria,
         levels: Sequence[Sequence[int]],
         ratios: np.ndarray,
-        own: np.ndarray,
+        per_point: np.ndarray,
         noise: np.ndarray,
         offsets: Offsets,
     ) -> None:
         stage, self._test, self._model = equilibria.stage, equilibria.test, equilibria.model
         rows = grouping.rows_in(levels)
         fit = Fit(np.ones((len(rows), 1)), ratios[rows])
-        self.fit = UncertainFit(stage, fit, "1", own[rows], within=offsets.within(fit))
+        self.fit = UncertainFit(stage, fit, "1", per_point[rows], within=offsets.within(fit))
         factor, by_load = float(fit.parameters[0]), grouping.means(ratios, levels)
         between_loads = float(np.std(by_load, ddof=1)) if len(levels) > 1 else 0.0
         stage.offer_term("load_dependence", 0.0, between_loads, dof=max(len(levels) - 1, 1))

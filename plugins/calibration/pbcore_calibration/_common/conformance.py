@@ -81,7 +81,7 @@ class Judge:
         point that fails.
         """
         limits, U = self.tolerance.limits, errors.U_reported
-        worst = np.array([own[np.argmax(abs(own))] for own in singles])
+        worst = np.array([of_point[np.argmax(abs(of_point))] for of_point in singles])
         judged = worst if self.each_reading else errors.value
         margins, words = self._margins(U), (*_VERDICTS[:_FAIL], fail)
         loops = np.full(len(limits), np.nan) if self.hysteresis is None else self.hysteresis
@@ -89,8 +89,8 @@ class Judge:
         margins[is_too_wide] = -np.inf  # No error passes there.
         grades = _grades(judged, margins)
         verdicts = []
-        for point, (mean, own) in enumerate(zip(errors.value.tolist(), singles, strict=True)):
-            scatter = own - mean if self.each_reading else np.zeros(1)
+        for point, (mean, of_point) in enumerate(zip(errors.value.tolist(), singles, strict=True)):
+            scatter = of_point - mean if self.each_reading else np.zeros(1)
             zones = _zones(margins[point], scatter, words)
             verdicts.append(Verdict(path.format(point), words[grades[point]], *zones))
         probability = _probability(judged, errors, limits)

@@ -75,8 +75,8 @@ def alone_and_viewed(
     alone = [function(point) for point in numbers.points]
     viewed = [
         [
-            function(view(point)) if point.has_own_errors else own
-            for point, own in zip(numbers.points, alone, strict=True)
+            function(view(point)) if point.has_own_errors else kept
+            for point, kept in zip(numbers.points, alone, strict=True)
         ]
         for view in views
     ]

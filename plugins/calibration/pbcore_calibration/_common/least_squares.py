@@ -113,7 +113,7 @@ class UncertainFit:
         stage: Stage,
         fit: Fit,
         unit: str,
-        own: np.ndarray | None = None,
+        per_point: np.ndarray | None = None,
         spent: int = 0,
         within: Fit | None = None,
     ) -> None:
@@ -122,8 +122,8 @@ class UncertainFit:
         dof = max(within.dof - spent, 1)
         variance = within.scatter**2 * within.dof / dof
         stated, self._directions, self.counts_own_errors = np.zeros(count), np.eye(count), False
-        if own is not None and own.any():
-            weighted = fit.basis * own[:, None]
+        if per_point is not None and per_point.any():
+            weighted = fit.basis * per_point[:, None]
             variances, directions = np.linalg.eigh(weighted.T @ weighted)
             if variances.max() > variance:
                 stated, self._directions, self.counts_own_errors = variances, directions, True

@@ -70,7 +70,7 @@ class Comparison:
         """At each point, the mean of the observations' values; NaN if it has none that way."""
         points = range(len(self.series.levels))
         weights = [self.series.weights(level, *directions) for level in points]
-        return np.array([mean(own, values) if own else np.nan for own in weights])
+        return np.array([mean(shares, values) if shares else np.nan for shares in weights])
 
     def _rough_slope(self) -> float:
         """Good enough to group the rows, and to carry a reading near zero to zero."""

@@ -44,8 +44,8 @@ class FittedCurve:
             )
         self._roundings = self._declare_roundings(series, resolutions)
         noise = observations.noise(self._slope) * self._slope
-        own = np.hypot(stage.own_uncertainties(self._miss), noise)
-        self._uncertain = UncertainFit(stage, self.fit, self._unit, own[self._used])
+        per_point = np.hypot(stage.own_uncertainties(self._miss), noise)
+        self._uncertain = UncertainFit(stage, self.fit, self._unit, per_point[self._used])
 
     def view(self, point: Point) -> Point:
         return self._uncertain.view(point)

@@ -70,17 +70,17 @@ class GaugeTask(Task):
         _, *viewed = alone_and_viewed(numbers, comparison.observations.observe, *views)
         averaged, *for_curve = map(self._zeroed, viewed)
         noise = [numbers[error] for error in self._noise]
-        spreads = [{name: numbers[own[name]] for name in own} for own in self._spreads]
+        spreads = [{name: numbers[errors[name]] for name in errors} for errors in self._spreads]
         errors = [
-            self._error(weights, averaged, noise) + total(own.values())
-            for weights, own in zip(self._weights, spreads, strict=True)
+            self._error(weights, averaged, noise) + total(spread.values())
+            for weights, spread in zip(self._weights, spreads, strict=True)
         ]
         results = curve.results(numbers, for_curve[0], noise) if curve else self._through(errors)
         tables = {}
         for name, by_level in self._directions.items():
             tables[name] = [
-                {"error": self._error(weights, averaged, noise) + _without_hysteresis(own)}
-                for weights, own in zip(by_level, spreads, strict=True)
+                {"error": self._error(weights, averaged, noise) + _without_hysteresis(spread)}
+                for weights, spread in zip(by_level, spreads, strict=True)
                 if weights
             ]
         if self._transmission:
@@ -89,8 +89,8 @@ class GaugeTask(Task):
                 [mean(weights, pressures) for weights in self._weights],
                 [mean(weights, readings) for weights in self._weights],
                 [
-                    total(own.values()) + _noise_of(weights, noise)
-                    for weights, own in zip(self._weights, spreads, strict=True)
+                    total(spread.values()) + _noise_of(weights, noise)
+                    for weights, spread in zip(self._weights, spreads, strict=True)
                 ],
             )
         if sensor := comparison.observations.sensor:

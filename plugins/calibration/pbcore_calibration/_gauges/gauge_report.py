@@ -174,7 +174,7 @@ class GaugeReport:
                 is_read = ~np.isnan(pressures)
                 pairs = zip(result.tables[name]["error"], compress(means, is_read), strict=True)
                 errors = Estimates.of(
-                    [attrs.evolve(own, cmc=mean.cmc, floor=mean.floor) for own, mean in pairs]
+                    [attrs.evolve(single, cmc=mean.cmc, floor=mean.floor) for single, mean in pairs]
                 )
                 columns = [
                     self._reference_column(errors, pressures[is_read]),

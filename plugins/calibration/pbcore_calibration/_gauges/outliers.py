@@ -40,7 +40,9 @@ class RepeatedErrors:
         for suspect, *rest in (ordered, ordered[::-1]):
             gap = abs(self.errors[suspect] - self.errors[rest[0]])
             limit = _FAR * max(usual, self.resolutions[point], np.ptp(self.errors[rest]))
-            is_comparable = knows_hysteresis or any(rising[own] == rising[suspect] for own in rest)
+            is_comparable = knows_hysteresis or any(
+                rising[other] == rising[suspect] for other in rest
+            )
             if gap > limit and is_comparable:
                 yield [suspect] if len(rest) > 1 else sorted(level)
                 return

@@ -53,7 +53,7 @@ class Transmission:
     def table(self, result: StageResult, shown: str, errors: Estimates) -> Table:
         column = result.tables["transmission"].column("transmission")
         pairs = zip(column.values, self._levels, strict=True)
-        found = Estimates.of([self._floored(own, errors, level) for own, level in pairs])
+        found = Estimates.of([self._floored(error, errors, level) for error, level in pairs])
         whole, pressures = result.results["transmission"].value, self._pressures[self._levels]
         relative = found.U_reported / abs(found.value)
         deviations = found.value / whole - 1

@@ -59,7 +59,7 @@ def correction_rows(root: Node, request: TableRequest) -> list[Sequence[str | fl
                 f'its readings are taken from "{node.name}"; yours must be the same',
                 code=GUESSED_FROM_DCC,
             )
-    rows = zip(*(own[option.rows].tolist() for own in (reading, error, u)), strict=True)
+    rows = zip(*(figure[option.rows].tolist() for figure in (reading, error, u)), strict=True)
     headings = [f"reading [{unit}]", f"error [{unit}]", f"u [{unit}]"]
     return [headings, *([float(f"{cell:.14g}") for cell in row] for row in rows)]
 
@@ -107,13 +107,15 @@ def _columns(holder: Node) -> _Columns:
             if role := _role(node):
                 columns.setdefault(role, []).append(node)
     # The deviation of a weight from its nominal value is no error of an indication.
-    has_nominal = any("nominalValue" in own.types for own in holder.each("quantity"))
+    has_nominal = any("nominalValue" in child.types for child in holder.each("quantity"))
     return {} if has_nominal and "reference" not in columns else columns
 
 
 def _is_a_row(node: Node) -> bool:
     quantities = node.each("quantity") if node.tag == "list" else []
-    is_single = all(own.each("real") or own.at("hybrid/real") for own in quantities if _role(own))
+    is_single = all(
+        child.each("real") or child.at("hybrid/real") for child in quantities if _role(child)
+    )
     return is_single and len(set(filter(None, map(_role, quantities)))) > 1
 
 
@@ -136,7 +138,7 @@ def _ways(columns: _Columns) -> Iterator[tuple[str, slice]]:
     near = _REVISITED * np.ptp(values)
     top = int(values.argmax())
     if 0 < top < len(values) - 1:
-        twice = [own for own in (top - 1, top + 1) if values[top] - values[own] <= near / 10]
+        twice = [line for line in (top - 1, top + 1) if values[top] - values[line] <= near / 10]
         last_up, first_down = sorted([top, *twice[:1]]) if twice else (top, top)
         up, down = values[: last_up + 1], values[first_down:]
         is_run = (np.diff(up) > 0).all() and (np.diff(down) < 0).all()
@@ -148,8 +150,8 @@ def _ways(columns: _Columns) -> Iterator[tuple[str, slice]]:
 
 def _figures(columns: _Columns) -> dict[str, Figures]:
     figures = {role: figures_of(*nodes) for role, nodes in columns.items()}
-    if len({len(own.values) for own in figures.values()}) > 1:
-        counts = ", ".join(f"{len(own.values)} of {role}" for role, own in figures.items())
+    if len({len(figure.values) for figure in figures.values()}) > 1:
+        counts = ", ".join(f"{len(figure.values)} of {role}" for role, figure in figures.items())
         raise ValueError(f"has columns of unequal length ({counts}); type one series into a table")
     return figures
 
@@ -180,7 +182,7 @@ def _errors(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The readings, their errors, and the standard uncertainties of those."""
     reference, indication = figures.get("reference"), figures.get("indication")
-    role = next((own for own in ("error", "correction") if own in figures), None)
+    role = next((word for word in ("error", "correction") if word in figures), None)
     if role is None:
         assert reference and indication
         error, u = indication.values - reference.values, np.full(len(reference.u), np.nan)

@@ -57,7 +57,7 @@ def papers(request: TableRequest) -> Papers:
     root = parse(request.content)
     number = root.text_at("administrativeData/coreData/uniqueIdentifier")
     calibrated = _date(root.text_at("administrativeData/coreData/endPerformanceDate"))
-    dues = [own for own in root.at(_STATEMENTS) if "recalibration" in own.types]
+    dues = [statement for statement in root.at(_STATEMENTS) if "recalibration" in statement.types]
     due = _date(dues[0].text_at("date")) if dues else None
     subject = _subject(root, is_weight_set=request.key.startswith("weights."))
     if subject and WEIGHTS in subject.types:  # The certificate only quotes their masses.

@@ -103,7 +103,10 @@ def _place(location: str) -> str:
 
 def _days(subject: Certified) -> list[datetime.date]:
     """The days of the work: those that the particular names, and those of the stages."""
-    return [*subject.days("calibration_date"), *(own.date for own in subject.stages if own.date)]
+    return [
+        *subject.days("calibration_date"),
+        *(stage.date for stage in subject.stages if stage.date),
+    ]
 
 
 def _contact(tag: str, text: str) -> Element:
@@ -114,8 +117,8 @@ def _contact(tag: str, text: str) -> Element:
 
 def _items(subject: Certified) -> Iterator[Element]:
     stage = subject.stage
-    own = [each for each in stage.instruments if each.under_test or not each.role]
-    papers = own[0].papers if own else Papers()
+    items = [each for each in stage.instruments if each.under_test or not each.role]
+    papers = items[0].papers if items else Papers()
     title = subject.particulars.get("instrument") or papers.description or NO_NUMBER
     yield _item(title, stage.serial or papers.serial, id="item")
     if instrument := weighed(stage):
@@ -171,8 +174,10 @@ def _reservations(subject: Certified) -> Iterator[Element]:
         yield statement(code, text, kind=OPEN_DOUBT)
     for code, reason in dict.fromkeys((doubt.code, doubt.accepted) for doubt in subject.accepted):
         yield statement(in_words(code.replace("-", " ")), reason, kind=own_type("accepted"))
-    standards = [own for stage in subject.stages for own in stage.standards if own.lapse]
-    for own in dict.fromkeys(standards):
-        called = own.papers.description or own.papers.serial or own.name
-        text = f"The standard {called} {own.lapse}. {own.departure}"
+    standards = [
+        standard for stage in subject.stages for standard in stage.standards if standard.lapse
+    ]
+    for standard in dict.fromkeys(standards):
+        called = standard.papers.description or standard.papers.serial or standard.name
+        text = f"The standard {called} {standard.lapse}. {standard.departure}"
         yield statement("Departure", text, kind=own_type("departure"))

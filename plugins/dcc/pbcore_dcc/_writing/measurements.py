@@ -46,11 +46,11 @@ def _result(title: str, key: str, *data: Element) -> Element:
 
 
 def _results(stage: StageResult) -> Iterator[Element]:
-    for key, own in stage.results.items():
+    for key, result in stage.results.items():
         title = in_words(key)
-        contents = quantities.estimate(own), holds_for(own.holds_for)
+        contents = quantities.estimate(result), holds_for(result.holds_for)
         yield _result(title, key, quantity(title, contents, kind=own_type(key)))
-    uncertain = {key: own for key, own in stage.results.items() if own.u}
+    uncertain = {key: result for key, result in stage.results.items() if result.u}
     pairs = itertools.combinations(uncertain.values(), 2)
     if len(uncertain) > 1 and not any(math.isnan(a.correlation(b)) for a, b in pairs):
         together = quantity("The results together", quantities.covariance(uncertain))

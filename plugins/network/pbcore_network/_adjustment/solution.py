@@ -29,7 +29,7 @@ class Solution:
             self.best.setdefault(quantities[index], index)
         best_of = {index: self.best[quantities[index]] for index in used}
         self._quantities = quantities
-        self._groups = [solved(values, covariance, own) for own in _apart(best_of, covariance)]
+        self._groups = [solved(values, covariance, group) for group in _apart(best_of, covariance)]
         self.dof = sum(group.dof for group in self._groups)
         self.chi_squared = sum(group.chi_squared for group in self._groups)
         self.redundant = len(used) - len(self.best) - self.dof

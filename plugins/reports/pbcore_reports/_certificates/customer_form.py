@@ -56,16 +56,16 @@ def _conformity(stages: Sequence[StageResult]) -> Iterator[Piece]:
     if not judged:
         return
     rows: list[tuple[str, str]] = []
-    are_alike = len({(own.judged, own.specification, own.rule) for _, own in judged}) == 1
-    for stage, own in judged:
-        is_partial = own.verdict == "pass" and "not_taken" in stage.tables
-        outcome = PARTIAL_PASS if is_partial else OUTCOMES[own.verdict]
+    are_alike = len({(said.judged, said.specification, said.rule) for _, said in judged}) == 1
+    for stage, conformity in judged:
+        is_partial = conformity.verdict == "pass" and "not_taken" in stage.tables
+        outcome = PARTIAL_PASS if is_partial else OUTCOMES[conformity.verdict]
         rows.append((STATES.get(stage.state, "Verdict"), outcome))
         if not are_alike or stage is judged[-1][0]:
             rows += [
-                ("Specification", _capital(own.specification)),
-                ("Applied to", _capital(own.judged)),
-                ("Decision rule", _capital(own.rule)),
+                ("Specification", _capital(conformity.specification)),
+                ("Applied to", _capital(conformity.judged)),
+                ("Decision rule", _capital(conformity.rule)),
             ]
     yield Heading("Statement of conformity")
     yield labelled("", rows)
@@ -78,7 +78,7 @@ def _capital(text: str) -> str:
 def _standards(stages: Sequence[StageResult], traceability: str) -> Iterator[Piece]:
     """Those that were used directly. What they rest on is for their own certificates to say."""
     rows, departures = {}, dict[tuple[str, str], None]()
-    for standard in (own for stage in stages for own in stage.standards):
+    for standard in (standard for stage in stages for standard in stage.standards):
         papers = standard.papers
         name = Verbatim(papers.description) or _KINDS[standard.kind]
         facts = (papers.serial, papers.certificate, papers.calibrated, papers.due)
@@ -105,13 +105,13 @@ def _method(item: Certified, book: Phrasebook) -> Iterator[Piece]:
     """Of a balance under test, the equation is its own: the customer needs it for its use."""
     instruments = item.stage.instruments
     sentences = []
-    if any(own.role == "reference" for own in instruments):
+    if any(each.role == "reference" for each in instruments):
         sentences.append("The item was compared with the standard at a common pressure.")
-    shown = [own for own in instruments if own.under_test] or instruments
-    sentences += dict.fromkeys(_MODES[own.mode] for own in shown if own.mode in _MODES)
-    equations = dict.fromkeys(own.equation for own in shown if own.needs_equation)
+    shown = [each for each in instruments if each.under_test] or instruments
+    sentences += dict.fromkeys(_MODES[each.mode] for each in shown if each.mode in _MODES)
+    equations = dict.fromkeys(each.equation for each in shown if each.needs_equation)
     parts: dict[str, list[str]] = {}
-    for part in (own for whole in shown for own in whole.with_parts[1:] if own.needs_equation):
+    for part in (part for whole in shown for part in whole.with_parts[1:] if part.needs_equation):
         role = part.role.removeprefix(f"{shown[0].role}.") if len(shown) == 1 else part.role
         parts.setdefault(part.equation, []).append(_part_name(role))
     if equations:
@@ -136,4 +136,4 @@ def _part_name(role: str) -> str:
     >>> _part_name("high.source")
     'the part "source" of "high"'
     """
-    return "the part " + " of ".join(f'"{own}"' for own in reversed(role.split(".")))
+    return "the part " + " of ".join(f'"{word}"' for word in reversed(role.split(".")))

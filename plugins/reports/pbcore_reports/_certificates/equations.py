@@ -65,7 +65,7 @@ def typeset(formula: str, say: Callable[[str], str] = str) -> str:
     'p = frac(F, A_"0" lr(\\\\( 1 + λ p \\\\)))'
     """
     tokens = _TOKEN.findall(formula)
-    return _sum((Verbatim(say(own)) if _WORD.fullmatch(own) else own for own in tokens), "")
+    return _sum((Verbatim(say(token)) if _WORD.fullmatch(token) else token for token in tokens), "")
 
 
 def _sum(tokens: Iterator[str], closing: str) -> str:

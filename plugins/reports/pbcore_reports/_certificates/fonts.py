@@ -28,7 +28,7 @@ class Fonts:
     families: list[str]
 
 
-def fonts_for(text: Iterable[str], own: bytes | None, every_bundled: bool) -> Fonts:
+def fonts_for(text: Iterable[str], of_lab: bytes | None, every_bundled: bool) -> Fonts:
     """The computer's fonts are a last resort, since with them the bytes depend on the computer."""
     paths = sorted(_BUNDLED.glob("*.ttf")) if every_bundled else [_BUNDLED / n for n in _USUAL]
     files = {path.name: path.read_bytes() for path in paths if not _is_placeholder(path.name)}
@@ -36,9 +36,9 @@ def fonts_for(text: Iterable[str], own: bytes | None, every_bundled: bool) -> Fo
     lacking = {character for character in lacking if not character.isascii()}
     lacking -= _installed(str(_BUNDLED / _USUAL[0]), 0) if lacking else set()
     families = []
-    if own is not None:
-        family, characters = _own_font(own)
-        files["own.ttc" if own.startswith(b"ttcf") else "own.ttf"] = own
+    if of_lab is not None:
+        family, characters = _own_font(of_lab)
+        files["own.ttc" if of_lab.startswith(b"ttcf") else "own.ttf"] = of_lab
         families.append(family)
         lacking -= characters
     for font in _computers_fonts() if lacking else ():
@@ -50,7 +50,7 @@ def fonts_for(text: Iterable[str], own: bytes | None, every_bundled: bool) -> Fo
         if not lacking:
             break
     if lacking:
-        named = [f"{own} (U+{ord(own):04X})" for own in sorted(lacking)[:_MOST_NAMED]]
+        named = [f"{letter} (U+{ord(letter):04X})" for letter in sorted(lacking)[:_MOST_NAMED]]
         more = f" and {len(lacking) - _MOST_NAMED} more" * (len(lacking) > _MOST_NAMED)
         raise refusal(
             "certificate.font",
@@ -71,8 +71,12 @@ def _is_placeholder(name: str) -> bool:
 
 def _computers_fonts() -> list[typst.FontInfo]:
     """Upright ones of regular weight come first."""
-    fonts = [own for own in typst.Fonts().fonts() if own.path and not _is_placeholder(own.family)]
-    return sorted(fonts, key=lambda own: (own.style != "normal", abs(own.weight - 400), own.family))
+    fonts = [
+        font for font in typst.Fonts().fonts() if font.path and not _is_placeholder(font.family)
+    ]
+    return sorted(
+        fonts, key=lambda font: (font.style != "normal", abs(font.weight - 400), font.family)
+    )
 
 
 @functools.lru_cache(maxsize=32)

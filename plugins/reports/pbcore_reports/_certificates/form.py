@@ -47,7 +47,7 @@ def as_reported(stage: StageResult) -> StageResult:
     return attrs.evolve(
         stage,
         statement=None if is_raised else stage.statement,
-        results={name: _plainly_floored(own) for name, own in stage.results.items()},
+        results={name: _plainly_floored(result) for name, result in stage.results.items()},
         points=_with_plain_floors(stage.points),
         tables={name: _with_plain_floors(table) for name, table in stage.tables.items()},
     )
@@ -69,11 +69,11 @@ def _plainly_floored(estimate: Estimate) -> Estimate:
 
 def room_rows(stages: Iterable[StageResult]) -> Iterator[tuple[str, str]]:
     """Each condition of the room, from its least to its greatest value in these stages."""
-    conditions = [own for stage in stages for own in stage.environment]
+    conditions = [limits for stage in stages for limits in stage.environment]
     for key, label in _ROOM.items():
-        if found := [own for own in conditions if own.key == key]:
+        if found := [limits for limits in conditions if limits.key == key]:
             unit = presentation.display_unit("", "", found[0].shown)
-            ends = [min(own.low for own in found), max(own.high for own in found)]
+            ends = [min(limits.low for limits in found), max(limits.high for limits in found)]
             figures = [presentation.significant(presentation.in_unit(end, unit), 6) for end in ends]
             texts = [f"{figure} {presentation.unit_label(unit)}".strip() for figure in figures]
             yield label, " to ".join(dict.fromkeys(texts))
@@ -84,11 +84,11 @@ def uncertainty_statement(stages: Iterable[StageResult]) -> Iterator[Paragraph]:
     is_raised = False
     for stage in stages:
         coverages += [estimate.coverage for estimate in stage.results.values()]
-        is_raised |= any(own.U_reported > own.U for own in stage.results.values())
+        is_raised |= any(result.U_reported > result.U for result in stage.results.values())
         for table in (stage.points, *stage.tables.values()):
             columns = [c.values for c in table.columns if isinstance(c.values, Estimates)]
             coverages += [coverage for values in columns for coverage in values.coverages]
-            is_raised |= any(np.any(own.U_reported > own.U) for own in columns)
+            is_raised |= any(np.any(column.U_reported > column.U) for column in columns)
     if coverages:
         ends = dict.fromkeys(presentation.percent(extreme(coverages)) for extreme in (min, max))
         yield Paragraph(

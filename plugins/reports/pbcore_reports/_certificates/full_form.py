@@ -28,12 +28,12 @@ def full_form(result: Result, item: Certified, book: Phrasebook) -> Iterator[Pie
     stage, states = item.stage, item.stages
     yield from reservations(item)
     yield Heading("Results")
-    for own in states:
-        if own.state:
-            yield Heading(STATES[own.state], 3)
-        yield from presentation.result_blocks(as_reported(own))
-        if own is not stage or not own.results:
-            yield from presentation.table_blocks(as_reported(own), MOST_ROWS)
+    for state in states:
+        if state.state:
+            yield Heading(STATES[state.state], 3)
+        yield from presentation.result_blocks(as_reported(state))
+        if state is not stage or not state.results:
+            yield from presentation.table_blocks(as_reported(state), MOST_ROWS)
     tables = list(presentation.table_blocks(as_reported(stage), MOST_ROWS))
     yield from uncertainty_statement(states)
     yield from _warnings(result)
@@ -91,9 +91,9 @@ def _provenance(result: Result) -> Iterator[Piece]:
 
 
 def _method(stage: StageResult, book: Phrasebook) -> Iterator[Piece]:
-    instruments = [own for whole in stage.instruments for own in whole.with_parts]
-    equations = [own for own in instruments if own.equation not in ("", "p = reading")]
-    if not (equations or any(own.role == "reference" for own in instruments)):
+    instruments = [part for whole in stage.instruments for part in whole.with_parts]
+    equations = [each for each in instruments if each.equation not in ("", "p = reading")]
+    if not (equations or any(each.role == "reference" for each in instruments)):
         return
     yield Heading("Method")
     names = {instrument.role: instrument.name for instrument in stage.instruments}

@@ -45,8 +45,8 @@ def render(result: Result, template: Path | None) -> bytes:
         if isinstance(part, Picture)
     }
     drawn = [
-        html.unescape(own.decode(errors="ignore"))
-        for name, own in files.items()
+        html.unescape(content.decode(errors="ignore"))
+        for name, content in files.items()
         if name.endswith(".svg")
     ]
     text = "".join([json.dumps(data, ensure_ascii=False), *drawn])
@@ -58,7 +58,7 @@ def render(result: Result, template: Path | None) -> bytes:
         files[RECORD_NAME] = record
         files["main.typ"] += _ATTACH.encode()
     # A lab's own template, or the lettering of its logo, may ask for any font by name.
-    names_fonts = template is not None or any(b"<text" in own for _, own in images.values())
+    names_fonts = template is not None or any(b"<text" in content for _, content in images.values())
     try:
         return _typeset(files, content.day, names_fonts, template is not None)
     except RuntimeError as error:
@@ -78,9 +78,9 @@ def _images(result: Result) -> dict[str, tuple[str, bytes]]:
         "accreditation_mark": result.certificate_files.get("accreditation_mark"),
     }
     return {
-        key: (f"{key}.{image_ending(own, key)}", own)
-        for key, own in given.items()
-        if own is not None
+        key: (f"{key}.{image_ending(content, key)}", content)
+        for key, content in given.items()
+        if content is not None
     }
 
 

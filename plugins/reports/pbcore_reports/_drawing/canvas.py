@@ -28,7 +28,7 @@ _DRAWING = threading.RLock()
 """Matplotlib's settings and Python's filters of warnings are shared by all threads."""
 _BOOK: contextvars.ContextVar[Phrasebook | None] = contextvars.ContextVar("book", default=None)
 _STYLE: Any = {
-    **{key: own for key, own in dict.items(matplotlib.rcParamsDefault) if key != "backend"},
+    **{key: setting for key, setting in dict.items(matplotlib.rcParamsDefault) if key != "backend"},
     "text.parse_math": False,  # A $ in a user's name is a dollar sign.
     "text.usetex": False,
     "svg.hashsalt": "pbcore",
@@ -110,7 +110,7 @@ def _fit(figure: Figure, axes: Axes) -> None:
         return
     labels = axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))
     font = FontProperties()
-    widths = [_RULER.get_text_width_height_descent(own, font, False)[0] for own in labels]
+    widths = [_RULER.get_text_width_height_descent(label, font, False)[0] for label in labels]
     left = max(widths, default=0.0) + (26 if axes.get_ylabel() else 12)
     legend = axes.get_legend()
     top = 12 + 14 * math.ceil(len(legend.get_texts()) / _LEGEND_COLUMNS) if legend else 12

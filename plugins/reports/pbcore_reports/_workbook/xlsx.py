@@ -114,11 +114,11 @@ def _write_stage(sheet: Worksheet, stage: StageResult, fold: bool) -> None:
         sheet.write(
             title,
             value,
-            _own(U),
+            _to_digits(U),
             unit_label(unit),
             _factor(estimate.k),
             estimate.coverage,
-            _own(u),
+            _to_digits(u),
             _dof(estimate.dof),
         )
     _write_statement(sheet, stage)
@@ -166,9 +166,18 @@ def _write_budget(
         cells: list[Any] = [None] * 6
         if row.value is not None and row.u is not None and row.sensitivity is not None:
             words = (row.unit, row.distribution, row.type)
-            cells = [Rounded(row.value, row.u), _own(row.u), *words, _own(row.sensitivity, 3)]
+            cells = [
+                Rounded(row.value, row.u),
+                _to_digits(row.u),
+                *words,
+                _to_digits(row.sensitivity, 3),
+            ]
         sheet.write(
-            row.input, *cells, _own(row.contribution), Rounded(100 * row.share, 1.0), keyed.input
+            row.input,
+            *cells,
+            _to_digits(row.contribution),
+            Rounded(100 * row.share, 1.0),
+            keyed.input,
         )
 
 
@@ -178,12 +187,12 @@ def _write_monte_carlo(sheet: Worksheet, run: MonteCarlo, u: float, shown: str) 
     headings = [f"{name} [{unit_label(unit) or 1}]" for name in (*names, "u")]
     sheet.section("Monte Carlo", *headings, "trials", "seed", "GUM interval")
     figures = [Rounded(in_unit(getattr(run, name), unit), u / unit.factor) for name in names]
-    spread = _own(run.u / unit.factor) if run.finite_variance else "none"
+    spread = _to_digits(run.u / unit.factor) if run.finite_variance else "none"
     verdict = ("valid" if run.validates_gum else "not valid") + ("" if run.settled else "?")
     sheet.write(*figures, spread, run.trials, str(run.seed), verdict)
 
 
-def _own(number: float, digits: int = 2) -> Rounded:
+def _to_digits(number: float, digits: int = 2) -> Rounded:
     return Rounded(number, number, digits)
 
 
@@ -208,7 +217,7 @@ def _columns(column: Column, pressure_unit: str) -> Iterator[tuple[str, Iterable
     if isinstance(values, Estimates):
         U = values.U_reported / unit.factor
         yield name + label, map(Rounded, in_unit(values.value, unit), U)
-        yield "U" + label, map(_own, U)
+        yield "U" + label, map(_to_digits, U)
         yield "k", map(_factor, values.k)
         if (values.cmc > values.U).any():
             yield "U is", values.raised_to.tolist()
