@@ -256,6 +256,16 @@ def test_a_reading_of_zero_suits_every_scatter(scatter):
     assert abs(span.value - 1e5) < span.U < 4
 
 
+def test_a_scatter_of_the_wrong_kind_is_named_though_it_makes_outliers():
+    signals = np.tile([1e-3, 0.2, 0.4, 0.6, 0.8, 1], 3)
+    pressures = 1e5 * signals + np.repeat([-1, 0, 0.3], 6) * np.tile([1, -1], 9)
+    found = {
+        scatter: codes(cell(pressures, ["span"], signals=signals, scatter=scatter).run())
+        for scatter in ("relative", "absolute")
+    }
+    assert found == {"relative": {"wrong-scatter", "outlying-equilibrium"}, "absolute": set()}
+
+
 def test_a_curve_that_is_not_found_is_a_doubt_and_widens_later_use():
     def run(find):
         built = cell(1e5 * SIGNALS * (1 + 2e-3 * SIGNALS) + NOISE, find)

@@ -100,9 +100,12 @@ class ModelFit:
         return self.offsets.within(self._fit_with(weights))
 
     def _review(self) -> None:
+        """One outlier can look like another kind of scatter, but several may well come from it."""
         grouping.warn_of_outliers(self._stage, self.within, self.used)
-        if not self.within.outliers(grouping.ALARMING):
+        outliers = self.within.outliers(grouping.ALARMING)
+        if len(outliers) != 1:
             self._scatter.warn_if_contradicted(self._fit_within)
+        if not outliers:
             self._refuse_what_is_left_open()
 
     def _refuse_what_is_left_open(self) -> None:

@@ -139,5 +139,7 @@ def _loads(stage: StageResult, role: str) -> Iterator[Grid]:
         if column.name.startswith(f"{role}.")
     ]
     if own:
-        table = Table("Loads on the item", [stage.readings.column("row"), *own])
+        has_loads = any(column.name == f"{role}.load" for column in own)
+        title = "Loads on the item" if has_loads else "Readings of the item"
+        table = Table(title, [stage.readings.column("row"), *own])
         yield presentation.table_grid(table, stage.unit, MOST_ROWS)
