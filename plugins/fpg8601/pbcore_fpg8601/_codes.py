@@ -22,8 +22,14 @@ BELOW_5_PA = Code(
     "An FPG8601 is used below 5 Pa, where NIST found some outside their stated uncertainty.",
     "Check yours against another standard at these pressures, or add a term for them.",
 )
+SPAN_CHANGED = Code(
+    "span-changed",
+    "An FPG8601's internal calibration gave counts far from its usual ones.",
+    "Check `span.counts`, and the instrument's `calibration_counts`.",
+)
 
 CODES = [
+    SPAN_CHANGED,
     REFERENCE_PRESSURE_OF_OTHER_MODE,
     OUTSIDE_MAKERS_TEMPERATURES,
     DRIFT_SINCE_ZEROING,

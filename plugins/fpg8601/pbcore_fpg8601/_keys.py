@@ -15,6 +15,9 @@ from pbcore.plugin import (
 
 _NEAR_ONE = (0.99, 1.01)
 _COUNTS = (-5e7, 5e7)
+_CALIBRATION_COUNTS = Input(
+    "calibration_counts", "1", "The counts that it gave", range=(1e4, 5e7), required=False
+)
 
 INPUTS = (
     Option("resolution", "One count is 1 mg (low) or 0.1 mg (high)", choices=("low", "high")),
@@ -32,7 +35,7 @@ INPUTS = (
     TILT,
     Input("calibration_mass", "kg", "True mass that sets the load cell's span", range=(0.05, 5)),
     Input("calibration_mass_density", "kg/m^3", "Its density", range=(2000, 23_000)),
-    Input("calibration_counts", "1", "The counts that it gave", range=(1e4, 5e7)),
+    _CALIBRATION_COUNTS,
     Input(
         "buoyancy_coefficient",
         "1/Pa",
@@ -104,6 +107,18 @@ READINGS = (
         "The reading at zeroing, if the counts are not tared",
         range=_COUNTS,
         default=0.0,
+    ),
+    attrs.evolve(
+        _CALIBRATION_COUNTS,
+        name="span.counts",
+        help="The counts of that day's internal calibration, in place of `calibration_counts`",
+    ),
+    *(
+        attrs.evolve(
+            key, name=f"span.{key.name}", help=f"{key.help}, at that calibration", required=False
+        )
+        for key in _CONDITIONS
+        if key.name != "reference_pressure"
     ),
     Input(
         "precision",

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from pbcore import physics
 from pbcore.maths import Number, is_zero
 from pbcore.plugin import (
@@ -21,6 +23,8 @@ from pbcore_fpg8601._wording import TITLES, equation
 
 _COUNT_MASSES = {"low": 1e-6, "high": 1e-7}
 _TRANSPIRATION = ("transpiration.temperature", "transpiration.diameter")
+_SPAN_CHANGE = 1e-3
+_SPAN_CONDITIONS = ("span.lubrication_pressure", "span.gas_temperature")
 
 
 class Fpg8601(PistonInstrument):
@@ -70,6 +74,10 @@ class Fpg8601(PistonInstrument):
 
     def check(self, setup: Setup) -> None:
         setup.require("gravity", *(() if setup.under_test else ["area"]))
+        if not setup.has("span.counts"):
+            setup.require("calibration_counts")
+        if any(map(setup.has, _SPAN_CONDITIONS)):
+            setup.require(*_SPAN_CONDITIONS)
         if any(map(setup.has, _TRANSPIRATION)):
             _check_transpiration(setup)
         if setup.option("uncertainties") == "stated" and not any(
@@ -83,13 +91,7 @@ class Fpg8601(PistonInstrument):
             )
 
     def review(self, x: Values, pressure: Number) -> Iterator[Caution]:
-        ratio = x.calibration_mass / x.calibration_counts / _COUNT_MASSES[x.resolution]
-        yield Caution(
-            not 0.5 < ratio < 2,
-            f"a count is {1e6 * x.calibration_mass / x.calibration_counts:.2g} mg, which is not "
-            f"{x.resolution} resolution; check resolution and calibration_counts",
-            fatal=True,
-        )
+        yield from _span_cautions(x)
         yield Caution(
             (x.reference_pressure < 40e3) == (x.mode == "gauge"),
             f"this reference_pressure does not fit {x.mode} mode; it is the atmosphere's in gauge "
@@ -136,6 +138,25 @@ def _check_transpiration(setup: Setup) -> None:
         )
 
 
+def _span_cautions(x: Values) -> Iterator[Caution]:
+    key = "span.counts" if x.has("span.counts") else "calibration_counts"
+    count = x.calibration_mass / _calibration_counts(x)
+    ratio = count / _COUNT_MASSES[x.resolution]
+    is_unfit = (ratio <= 0.5) | (ratio >= 2)
+    yield Caution(
+        is_unfit,
+        f"a count is {1e6 * np.ravel(count)[np.argmax(is_unfit)]:.2g} mg, which is not "
+        f"{x.resolution} resolution; check resolution and {key}",
+        fatal=True,
+    )
+    if x.has("span.counts") and x.has("calibration_counts"):
+        yield Caution(
+            abs(x.span_counts / x.exact.calibration_counts - 1) > _SPAN_CHANGE,
+            "span.counts is over 0.1 % from the instrument's calibration_counts; check both",
+            code=codes.SPAN_CHANGED,
+        )
+
+
 def _is_off_room(temperature: Number) -> Number:
     return abs(temperature - physics.ZERO_CELSIUS - 23) > 3 + 1e-9
 
@@ -144,11 +165,19 @@ def _density(x: Values, pressure: Number) -> Number:
     return x.fluid.density(pressure, x.gas_temperature)
 
 
+def _calibration_counts(x: Values) -> Number:
+    return x.span_counts if x.has("span.counts") else x.calibration_counts
+
+
 def _span(x: Values) -> Number:
-    """Kcal: the force of one count."""
-    lubrication_density = _density(x, x.lubrication_pressure) + x.lubrication_density_error
+    """Kcal: the force of one count. The mass was buoyed up by the gas of its own time."""
+    if x.has("span.lubrication_pressure"):
+        gas_density = x.fluid.density(x.span_lubrication_pressure, x.span_gas_temperature)
+    else:
+        gas_density = _density(x, x.lubrication_pressure)
+    lubrication_density = gas_density + x.lubrication_density_error
     buoyancy = physics.buoyancy_factor(x.calibration_mass_density, lubrication_density)
-    return x.gravity * buoyancy * x.calibration_mass / x.calibration_counts
+    return x.gravity * buoyancy * x.calibration_mass / _calibration_counts(x)
 
 
 def _corrections(x: Values, span: Number) -> tuple[Number, Number, Number]:

@@ -9,6 +9,7 @@ TITLES = {
     "linearity": "Linearity of the load cell",
     "stability": "Stability of the system",
     "counts": "Reading of the load cell",
+    "span.counts": "Counts of the internal calibration",
     "precision": "Precision of the load cell",
     "rounding": "Resolution of the load cell",
     "transpiration.factor": "Correction for thermal transpiration",

@@ -276,3 +276,31 @@ def test_a_heated_gauge_in_a_record_of_format_2_is_doubted():
     result = built.stage("use", task="pressure", instrument="@stages.g", reading="10 Pa").run()
     (doubt,) = result["use"].open_doubts
     assert (doubt.code, "heated gauge" in doubt.message) == ("older-record", True)
+
+
+def test_the_days_span_stands_in_place_of_the_instruments():
+    """The span was set at 140 kPa and 21 °C, and is used at 40 kPa."""
+    span = {"counts": 7_700_770, "lubrication_pressure": "140 kPa", "gas_temperature": "21 degC"}
+    result = use("absolute-differential", counts=1_000_000, span=span).run()
+    expected = count(140e3, 21) / 1.0001 * 1e6 / 980.516e-6
+    assert pressure(result).value == approx(expected, rel=1e-7)
+    assert not result.warnings
+
+
+def test_each_row_may_have_its_span_and_the_instrument_none():
+    built = new_job("1 ppm").instrument(
+        "fpg", **{k: v for k, v in FPG.items() if k != "calibration_counts"} | {"mode": "gauge"}
+    )
+    keys = {"task": "pressure", "counts": 1_000_000, **readings("gauge")}
+    points = [{"span.counts": counts} for counts in (7_700_000, 7_700_770)]
+    first, second = built.stage("use", points=points, **keys).run()["use"].points["pressure"].value
+    assert first / second == approx(1.0001, rel=1e-10)
+    assert "calibration_counts" in refusal(built.stage("other", **keys))
+
+
+def test_slips_in_the_span_are_caught():
+    assert "span.counts" in refusal(use(counts=9000, span={"counts": 770_000}))
+    half = {"lubrication_pressure": "140 kPa"}
+    assert "span.gas_temperature" in refusal(use(counts=9000, span=half))
+    result = use(counts=900_000, span={"counts": 7_770_000}).run()
+    assert [finding.code for finding in result.findings] == ["span-changed"]
