@@ -257,3 +257,43 @@ def test_in_negative_gauge_mode_the_air_is_at_the_inlet(outlet):
     assert warnings_in_use(TAPER, 1e5 - outlet, "negative-gauge", **right) == []
     assert warnings_in_use(TAPER, 1e3, "negative-gauge", **right | {"outlet": "25 kPa"})
     assert warnings_in_use(TAPER, 1e5 - outlet, "gauge", **right)
+
+
+TWO_DIAMETERS = {
+    "piston_diameter": {"value": "10 mm", "u": "30 nm"},
+    "cylinder_diameter": {"value": "10.002 mm", "u": "40 nm"},
+}
+
+
+@pytest.mark.parametrize("medium", ["liquid", "gas"])
+def test_one_diameter_of_each_part_is_a_straight_gap(medium):
+    result = job().stage("d", task="dimensional-area", medium=medium, **TWO_DIAMETERS).run()
+    area = result["d"].results["area"]
+    assert area.value == approx(math.pi / 4 * 10e-3 * 10.002e-3, rel=1e-12)
+    assert area.u / area.value == approx(5e-6, rel=1e-3)
+    assert not result.warnings
+
+
+def test_a_profile_of_diameters_gives_what_its_radii_give():
+    def area(size, factor):
+        sizes = [(0, 5, 5.001), (20, 4.9998, 5.0016), (40, 4.9999, 5.002)]
+        keys = f"piston_{size}", f"cylinder_{size}"
+        points = [
+            {"position": f"{x} mm", keys[0]: f"{r * factor} mm", keys[1]: f"{bore * factor} mm"}
+            for x, r, bore in sizes
+        ]
+        gas = {"medium": "gas", "inlet": "1 MPa", "outlet": "100 kPa"}
+        spreads = {key: {"u": f"{20 * factor} nm"} for key in keys}
+        built = job().stage("d", task="dimensional-area", points=points, **gas, **spreads)
+        found = built.run()["d"].results["area"]
+        return found.value, found.u, *found.holds_for.pressures
+
+    assert area("diameter", 2) == approx(area("radius", 1), rel=1e-9)
+
+
+def test_a_radius_beside_a_diameter_is_refused_and_rows_without_positions_are_doubted():
+    keys = {"task": "dimensional-area", "medium": "liquid", **TWO_DIAMETERS}
+    assert "one of the two" in refusal(job().stage("d", piston_radius={"u": "9 nm"}, **keys))
+    points = [{"piston_diameter": f"{size} mm"} for size in (10, 10.0001)]
+    result = job().stage("d", points=points, **keys).run()
+    assert [finding.code for finding in result.findings] == ["no-positions"]

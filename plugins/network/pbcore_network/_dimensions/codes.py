@@ -5,7 +5,7 @@ from pbcore.plugin import Code
 WIDE_GAP = Code(
     "wide-gap",
     "The gap between the piston and its bore is wider than 50 µm.",
-    "Check that the columns hold radii. A groove or a chamfer may be accepted.",
+    "Check the keys of radii and diameters. A groove or a chamfer may be accepted.",
 )
 UNUSED_RADIUS = Code(
     "unused-radius",
@@ -28,5 +28,10 @@ UNCERTAIN_GAP = Code(
     "The gap is under twice its U, so the area is far from linear in the radii.",
     "Check U by Monte Carlo.",
 )
+NO_POSITIONS = Code(
+    "no-positions",
+    "Several radii or diameters have no position, so the gap is taken as straight.",
+    "Add the column `position`. Sizes that were measured at one height may be accepted.",
+)
 
-CODES = [WIDE_GAP, UNUSED_RADIUS, REPEATED_RADIUS, SHORT_GENERATRIX, UNCERTAIN_GAP]
+CODES = [NO_POSITIONS, WIDE_GAP, UNUSED_RADIUS, REPEATED_RADIUS, SHORT_GENERATRIX, UNCERTAIN_GAP]

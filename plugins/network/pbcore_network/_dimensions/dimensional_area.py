@@ -24,13 +24,22 @@ from pbcore.plugin import (
 )
 from pbcore_network._dimensions import codes
 from pbcore_network._dimensions.gap_flow import Flow, Station, refined
-from pbcore_network._dimensions.profile_report import describe_profile, millimetres
+from pbcore_network._dimensions.profile_report import (
+    describe_profile,
+    describe_straight_gap,
+    millimetres,
+)
 from pbcore_network._dimensions.row_checks import review_rows
 from pbcore_network._dimensions.surface import Surface
 from pbcore_network._dimensions.validity import THIN_GAS, conditions_of, is_negative_gauge
 
 _WIDE_GAP = 50e-6
-_RADIUS = Input("piston_radius", "m", "Radius of the piston", range=(1e-4, 0.15), gaps=True)
+_RADIUS = Input(
+    "piston_radius", "m", "Radius of the piston", range=(1e-4, 0.15), required=False, gaps=True
+)
+_DIAMETER = attrs.evolve(
+    _RADIUS, name="piston_diameter", help="Diameter of the piston", range=(2e-4, 0.3)
+)
 _INLET = Input(
     "inlet",
     "Pa",
@@ -42,14 +51,23 @@ _INLET = Input(
 
 
 class DimensionalAreaTask(Task):
-    """The effective area without distortion, from the radii of a piston and its bore."""
+    """The effective area without distortion, from the sizes of a piston and its bore."""
 
     name = "dimensional-area"
     inputs = (
         Option("medium", "What flows in the gap", choices=("liquid", "gas")),
-        Input("position", "m", "Distance from the high-pressure end", range=(-1, 1), exact=True),
+        Input(
+            "position",
+            "m",
+            "Distance from the high-pressure end. Without it, the gap is straight",
+            range=(-1, 1),
+            required=False,
+            exact=True,
+        ),
         _RADIUS,
         attrs.evolve(_RADIUS, name="cylinder_radius", help="Radius of the bore"),
+        _DIAMETER,
+        attrs.evolve(_DIAMETER, name="cylinder_diameter", help="Diameter of the bore"),
         Option("generatrix", "The line along which it was measured", required=False, column=True),
         _INLET,
         attrs.evolve(_INLET, name="outlet", help="For a gas: the absolute pressure above it"),
@@ -64,12 +82,21 @@ class DimensionalAreaTask(Task):
     def __init__(self, stage: Stage) -> None:
         super().__init__(stage)
         self.units = {"area": "m^2", "narrowest_gap": "m"}
-        self._is_gas = stage.option("medium") == "gas"
+        self._is_straight = not stage.has("position")
+        needs_flow = not self._is_straight or stage.has("inlet") or stage.has("outlet")
+        self._is_gas = stage.option("medium") == "gas" and needs_flow
         self._check_conditions()
-        self._surfaces = Surface(stage, "piston_radius"), Surface(stage, "cylinder_radius")
+        self._surfaces = Surface(stage, "piston"), Surface(stage, "cylinder")
         measured = self._engagement()
         self._positions = refined(measured, self._open_gaps(measured))
         self._weights = [[own.weights(x) for x in self._positions] for own in self._surfaces]
+        if self._is_straight and any(len(each.rows) > 1 for each in self._surfaces):
+            stage.warn(
+                "missing, so each row is taken as a straight line along the whole gap; if the rows "
+                "were measured at different heights, add their positions",
+                "position",
+                code=codes.NO_POSITIONS,
+            )
         review_rows(stage, self._surfaces, self._weights, *measured[[0, -1]])
         self._plain = self._stations(stage.plain.points)
         self._narrowest = int(np.argmin([station.gap for station in self._plain]))
@@ -130,16 +157,16 @@ class DimensionalAreaTask(Task):
         least = np.nanmin(bore, axis=0) - np.nanmax(piston, axis=0)
         if len(closed := np.flatnonzero(least < 1e-12)):
             raise self.stage.refusal(
-                f"the gap closes at position {millimetres(positions[closed[0]])}, where it is "
-                f"{least[closed[0]] * 1e6:.3f} µm; check the radii there, and that the piston's "
+                f"the gap closes{self._at(positions[closed[0]])}, where it is "
+                f"{least[closed[0]] * 1e6:.3f} µm; check the sizes there, and that the piston's "
                 "and the cylinder's are not swapped",
-                "points",
+                "" if self._is_straight else "points",
             )
         gaps: np.ndarray = np.nanmean(bore, axis=0) - np.nanmean(piston, axis=0)
         if gaps.min() > _WIDE_GAP:
             self.stage.warn(
-                f"the gap is nowhere under {millimetres(gaps.min())}; check that both columns "
-                "hold radii, not diameters",
+                f"the gap is nowhere under {millimetres(gaps.min())}; check that radii and "
+                "diameters each stand under their own key",
                 code=codes.WIDE_GAP,
             )
         elif gaps.max() > _WIDE_GAP:
@@ -150,6 +177,9 @@ class DimensionalAreaTask(Task):
                 code=codes.WIDE_GAP,
             )
         return gaps
+
+    def _at(self, position: float) -> str:
+        return "" if self._is_straight else f" at position {millimetres(position)}"
 
     def _declare_spreads(self) -> Iterator[Feed]:
         """Each generatrix gives an area; their mean has the type A uncertainty s/√n."""
@@ -173,7 +203,7 @@ class DimensionalAreaTask(Task):
         def part_of_means(point: Point) -> Number:
             row, shared = point.first_row, point.shared()
             pairs = zip(self._surfaces, shares, strict=True)
-            return total(share[row] * shared[each.key] for each, share in pairs if row in share)
+            return total(share[row] * each.radius(shared) for each, share in pairs if row in share)
 
         variance = max(float(self.stage.covariance(part_of_means).sum()), 0.0)
         return math.pi * float(self._plain[0].piston) * math.sqrt(variance)
@@ -199,16 +229,22 @@ class DimensionalAreaTask(Task):
         stage, gap = self.stage, result.results["narrowest_gap"]
         if gap.value < 2 * gap.U:
             stage.warn(
-                f"at position {millimetres(self._positions[self._narrowest])} the gap is under "
+                f"the gap{self._at(self._positions[self._narrowest])} is under "
                 "twice its U, so the area is far from linear in the radii; check U by Monte Carlo",
                 code=codes.UNCERTAIN_GAP,
             )
         rows = result.results["area"].budget
-        if all(row.per_point or row.input.endswith("_generatrices") for row in rows):
+        is_profile = any(len(each.rows) > 1 for each in self._surfaces)
+        if all(
+            (row.per_point and is_profile) or row.input.endswith("_generatrices") for row in rows
+        ):
+            piston, cylinder = (each.key for each in self._surfaces)
             stage.warn(
                 "no error is shared by all the radii, so U lacks the measuring machine's; state "
-                'it, as in piston_radius = { u = "20 nm" }, and likewise for cylinder_radius',
+                f'it, as in {piston} = {{ u = "20 nm" }}, and likewise for {cylinder}',
                 code=MISSING_UNCERTAINTY,
             )
+        if self._is_straight:
+            return describe_straight_gap(result, self._conditions)
         flow = self._flow(stage.plain.points[0])
         return describe_profile(result, self._plain, flow, self._conditions)

@@ -22,6 +22,14 @@ def _kilopascals(pressure: float, digits: int = 6) -> str:
     return f"{float(f'{pressure / 1e3:.{digits}g}'):g} kPa"
 
 
+def describe_straight_gap(result: StageResult, conditions: HoldsFor) -> StageResult:
+    note = (
+        f"The area is π r R, at {conditions.reference} and without distortion. The gap is taken "
+        "as straight, so the stated uncertainties must cover the form of the parts."
+    )
+    return attrs.evolve(result, shown={"narrowest_gap": "µm"}, notes=[note])
+
+
 def describe_profile(
     result: StageResult, stations: Sequence[Station], flow: Flow, conditions: HoldsFor
 ) -> StageResult:
