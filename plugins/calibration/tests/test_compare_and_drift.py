@@ -84,3 +84,23 @@ def test_drift_by_hand():
 def test_drift_needs_three_calibrations_and_warns_of_a_long_reach():
     assert "no degrees of freedom" in refusal(history([100, 100.001]))
     assert "further beyond" in history([100, 100.001, 100.003], at=5000).check()[0]
+
+
+def test_a_weighted_drift_follows_the_better_calibrations():
+    """By hand, with the weights 1, 1 and 1/4 on the days 0, 100 and 200: the normal equations
+    9 a + 6 b = 4 and 6 a + 8 b = 8 give a = −4/9 and b = 4/3 for each 100 days."""
+    start = datetime.date(2020, 1, 1)
+
+    def drift(*uncertainties):
+        points = [
+            {"date": start + datetime.timedelta(100 * n), "value": quantity(f"{y} Pa", u=f"{u} Pa")}
+            for n, (y, u) in enumerate(zip((0, 0, 4), uncertainties, strict=True))
+        ]
+        keys = {"at": start, "kind": "offset", "weighted": True}
+        return job().stage("d", task="drift", points=points, **keys)
+
+    stage = drift(1, 1, 2).run()["d"]
+    assert stage.results["value"].value == approx(-4 / 9)
+    assert stage.results["rate"].value * 100 * 86400 == approx(4 / 3)
+    assert stage.points["residual"] == approx([4 / 9, -8 / 9, 16 / 9])
+    assert "cannot be weighted" in refusal(drift(1, 0, 2))

@@ -39,6 +39,7 @@ class DriftTask(Task):
             "at", "The date for which the value and the stability are wanted", type=datetime.date
         ),
         drifting.KIND,
+        Option("weighted", "Give each calibration the weight 1/u²", type=bool, default=False),
     )
 
     def __init__(self, stage: Stage) -> None:
@@ -58,7 +59,9 @@ class DriftTask(Task):
             "rate": f"({self._unit})/s" if self._unit != "1" else "1/s",
         }
         self._values = stage.each(lambda point: point["value"])
-        self._fit = Fit(np.stack([self._times**0, self._times], axis=1), self._values)
+        self._scales = self._row_scales()
+        design = np.stack([self._scales, self._scales * self._times], axis=1)
+        self._fit = Fit(design, self._scales * self._values)
         self._line = UncertainFit(stage, self._fit, self._unit)
         conditions = HoldsFor.common(cell.conditions for cell in stage.cells("value"))
         self.holds_for = {"value": conditions}
@@ -70,6 +73,19 @@ class DriftTask(Task):
                 "at",
                 code=drifting.LONG_EXTRAPOLATION,
             )
+
+    def _row_scales(self) -> np.ndarray:
+        """The roots of the weights. The weights' mean is 1, so the scatter keeps its unit."""
+        if not self.stage.option("weighted"):
+            return np.ones(len(self._times))
+        variances = np.diag(self.stage.covariance(lambda point: point["value"]))
+        if exact := np.flatnonzero(variances <= 0).tolist():
+            raise self.stage.refusal(
+                "has no uncertainty, so it cannot be weighted; state one, or remove weighted",
+                "value",
+                exact,
+            )
+        return np.asarray((variances * np.mean(1 / variances)) ** -0.5)
 
     def _offer_stability(self, conditions: HoldsFor) -> None:
         """An offset is a term only if it is a pressure, or a part of one such as "12 ppm"."""
@@ -96,12 +112,14 @@ class DriftTask(Task):
         """
         fit, wait = self._fit, abs(float(self._times.max()))
         of_rate = wait * float(np.linalg.norm(fit.transform[1]))
-        scatter = fit.scatter * math.sqrt(2 + of_rate**2)
+        of_last = 1 / float(self._scales[self._times == self._times.max()].min())
+        scatter = fit.scatter * math.sqrt(1 + of_last**2 + of_rate**2)
         u = abs(float(fit.parameters[1])) * wait / math.sqrt(3) + scatter
         return u, fit.dof * u / scatter if scatter else math.inf
 
     def evaluate(self, numbers: Numbers) -> Outputs:
-        values = [point["value"] for point in numbers.points]
+        rows = zip(self._scales.tolist(), numbers.points, strict=True)
+        values = [scale * point["value"] for scale, point in rows]
         value, rate = self._line.parameters(numbers, self._fit.design.tolist(), values)
         return Outputs(results={"value": value, "rate": rate})
 
@@ -118,10 +136,13 @@ class DriftTask(Task):
             "Long-term stability of the last calibration until then: u = "
             f"{self._stability_text(shown)}.",
         ]
+        if stage.option("weighted"):
+            notes.append("Each calibration has the weight 1/u².")
+        residuals = self._fit.residuals / self._scales
         columns = [
             Column("date", [str(date) for date in stage.option("date")]),
             Column("value", self._values, self._unit, shown=shown, like=self._fit.scatter or None),
-            Column("residual", self._fit.residuals, self._unit, shown=shown, digits=2),
+            Column("residual", residuals, self._unit, shown=shown, digits=2),
         ]
         ends, value = (
             np.array([min(years.min(), 0.0), max(years.max(), 0.0)]),
