@@ -21,7 +21,7 @@ from pbcore._kernel.instruments.declarations import Input, Option, is_required
 from pbcore._kernel.instruments.device import input_of, instrument_keys, roles_of
 from pbcore._kernel.mistakes import Place, UnfitError
 from pbcore._kernel.quantities.links import Link
-from pbcore._kernel.quantities.quantity import Component, Quantity
+from pbcore._kernel.quantities.quantity import Component, Quantity, margin_between
 from pbcore._kernel.quantities.sources import Source
 from pbcore._kernel.units.parsing import parse_unit
 from pbcore._plugins.registry import BaseRegistry
@@ -65,6 +65,7 @@ class Decoder:
             sensors=sensors,
             rests_on=tuple(typed(stage, str) for stage in data.get("rests_on", ())),
             corrections=decode_corrections(data["corrections"]) if "corrections" in data else None,
+            margin=margin_between(number(data.get("U", 0)), number(data.get("U_reported", 0))),
         )
 
     def quantities(self, data: Mapping[str, Any], prefix: str) -> dict[str, Quantity]:

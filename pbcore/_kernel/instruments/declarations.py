@@ -51,6 +51,8 @@ class Input:
     """The unit in which the reference lists it, where the usual one would mislead."""
     modes: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     """The modes that have this key, if not all do."""
+    words: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    """Of a task's input: words that may stand in place of the quantity. `Stage.option` has it."""
 
     def once_given(self, si_unit: str) -> "Input":
         """What the further cells of a column must be, once one has this unit."""

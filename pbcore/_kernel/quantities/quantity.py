@@ -82,6 +82,10 @@ class Corrections:
         return readings, self.curve(readings)
 
 
+def margin_between(calculated: float, reported: float) -> float:
+    return math.sqrt(max(reported**2 - calculated**2, 0.0))
+
+
 @attrs.frozen
 class Quantity:
     """The kernel's own `InfluenceQuantity`: as declared, or the result of a stage.
@@ -92,6 +96,7 @@ class Quantity:
     `displaced` names the stated uncertainties that it stands in place of. `sensors` are the named
     quantities with papers that it comes from. `corrections` are those of its readings. It
     `rests_on` the stages whose results went into it, where its link does not say so.
+    Its `margin` is what a CMC adds, as a square, to the U with which that result is reported.
     """
 
     value: float | None
@@ -105,6 +110,7 @@ class Quantity:
     sensors: tuple[Standard, ...] = attrs.field(default=(), eq=False)
     corrections: Corrections | None = None
     rests_on: tuple[str, ...] = attrs.field(default=(), eq=False)
+    margin: float = attrs.field(default=0.0, eq=False)
 
     @classmethod
     def of(cls, influence: InfluenceQuantity) -> "Quantity":

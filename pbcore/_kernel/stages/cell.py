@@ -14,6 +14,7 @@ class Cell:
     An earlier result has a `link` that identifies it, the name of its `stage`, the `record` that
     holds it if one does, and its `conditions`; `holds_for` has its reference conditions in words.
     Any other `is_relative` if it states an uncertainty as a part of its value.
+    A result that is reported with a CMC has the `margin` √(U_reported² − U²).
     """
 
     unit: str
@@ -24,6 +25,7 @@ class Cell:
     holds_for: str = ""
     is_relative: bool = False
     conditions: HoldsFor = ANY
+    margin: float = 0.0
 
     @classmethod
     def of(cls, quantity: Quantity, chain: Links | None = None) -> "Cell":
@@ -38,4 +40,5 @@ class Cell:
             holds_for=conditions.reference,
             is_relative=not link and any(error.relative for error in quantity.errors),
             conditions=conditions,
+            margin=quantity.margin,
         )

@@ -12,7 +12,7 @@ from pbcore._kernel.instruments.side import BaseSide
 from pbcore._kernel.mistakes import Place
 from pbcore._kernel.quantities.links import Link, Path
 from pbcore._kernel.quantities.papers import Papers, after_calibration
-from pbcore._kernel.quantities.quantity import Component, Quantity
+from pbcore._kernel.quantities.quantity import Component, Quantity, margin_between
 from pbcore._kernel.stages.first_order import Evaluated
 from pbcore._kernel.stages.handover import Handover
 from pbcore._kernel.stages.stage import Stage
@@ -25,7 +25,8 @@ def quantity_of(estimate: Estimate) -> Quantity:
     errors = tuple(
         Component(sources[source_id], slope) for source_id, slope in estimate.dependence.items()
     )
-    return Quantity(estimate.value, usual_unit(estimate.unit), errors, holds_for=estimate.holds_for)
+    unit, margin = usual_unit(estimate.unit), margin_between(estimate.U, estimate.U_reported)
+    return Quantity(estimate.value, unit, errors, holds_for=estimate.holds_for, margin=margin)
 
 
 @attrs.frozen(eq=False)

@@ -76,6 +76,7 @@ def read_stage(name: str, entry: Entry, lab: Lab) -> tuple[type[Task], Stage]:
         of_task = {declaration.name: declaration for declaration in task.inputs}
         points = points_of(entry, found, declarations, devices, lab)
         identity = stage_identity(name, entry, points, declarations, devices, lab)
+        words = _take_words(of_task, found, lab)
         readings = StageEntries(lab, entry, identity, found, points)
         mode = next((device.mode for device in devices.values()), None)
         worded = dict.fromkeys([*of_task, "air.formula", "unit", "date"])
@@ -114,7 +115,7 @@ def read_stage(name: str, entry: Entry, lab: Lab) -> tuple[type[Task], Stage]:
         entry.place,
         points.rows,
         sides,
-        options,
+        options | words,
         findings,
         written={key: readings.place(key) for key in declarations if readings.has(key)},
         unit=unit,
@@ -186,3 +187,17 @@ def _read_devices(task: type[Task], entry: Entry, lab: Lab) -> Iterator[tuple[Ro
         if options[key] is not None:
             with lab.findings.at(found[key].place):
                 yield from with_parts(role, lab.shelf.instrument(options[key])).items()
+
+
+def _take_words(
+    declarations: Mapping[str, Declaration], found: dict[str, Entry], lab: Lab
+) -> dict[str, str | None]:
+    """The word that stands for each input that may have one. It is taken out of `found`."""
+    words: dict[str, str | None] = {}
+    for key, declaration in declarations.items():
+        if isinstance(declaration, Input) and declaration.words:
+            words[key], raw = None, found[key].raw if key in found else None
+            if isinstance(raw, str) and raw.strip()[:1].isalpha():
+                with lab.findings.at(found.pop(key).place):
+                    words[key] = read_option(raw, Option(key, "", choices=declaration.words))
+    return words

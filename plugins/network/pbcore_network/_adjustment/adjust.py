@@ -6,6 +6,8 @@ import numpy as np
 
 from pbcore import StageResult
 from pbcore.plugin import HoldsFor, Input, Numbers, Option, Outputs, Stage, Task
+from pbcore_network._adjustment.equivalence import PAIR, Pairs
+from pbcore_network._adjustment.reference import REFERENCE_VALUE, WEIGHTED_MEAN, Reference
 from pbcore_network._adjustment.report import Report
 from pbcore_network._adjustment.routes import by_quantity, read_routes
 from pbcore_network._adjustment.solution import Solution
@@ -29,6 +31,7 @@ class AdjustTask(Task):
             type=list,
             required=False,
         ),
+        REFERENCE_VALUE,
     )
     fits_points = True
 
@@ -47,8 +50,13 @@ class AdjustTask(Task):
                 exact,
             )
         self._solution = Solution(values, covariance, [route.quantity for route in routes], used)
-        self._check_shared_errors()
-        self._report = Report(stage, routes, self._solution, values, uncertainties)
+        self._reference = Reference(stage, routes, self._solution)
+        self._pairs = Pairs(routes, stage.rows)
+        if self._reference.kind == WEIGHTED_MEAN:
+            self._check_shared_errors()
+        self._report = Report(
+            stage, routes, self._solution, self._reference, self._pairs, values, uncertainties
+        )
         self._declare_outputs()
 
     def _check_shared_errors(self) -> None:
@@ -71,27 +79,31 @@ class AdjustTask(Task):
     def _declare_outputs(self) -> None:
         routes = self._routes
         kinds = {route.cell.unit for route in routes}
+        pairs = enumerate(self._pairs.indices)
         self.units = {
-            "deviation": kinds.pop() if len(kinds) == 1 else "1",
+            **dict.fromkeys(("deviation", PAIR), kinds.pop() if len(kinds) == 1 else "1"),
+            **{f"{PAIR}.{number}": routes[first].cell.unit for number, (first, _) in pairs},
             **{f"deviation.{index}": route.cell.unit for index, route in enumerate(routes)},
             **{route.quantity: route.cell.unit for route in routes},
         }
         self.holds_for = {
             name: HoldsFor.common(routes[i].cell.conditions for i in group if routes[i].is_used)
             for name, group in self._groups.items()
-        }
+        } | {name: cell.conditions for name, cell in self._reference.cells.items() if cell.link}
         # An instrument goes by its area, and starts from a calibration that was used.
         ordered = sorted(routes, key=lambda route: (route.cell.unit != "m^2", not route.is_used))
         self.supersedes = {route.cell.link: route.quantity for route in ordered if route.cell.link}
 
     def evaluate(self, numbers: Numbers) -> Outputs:
         values = [_VALUE(point) for point in numbers.points]
-        adjusted = self._solution.adjusted(values)
+        adjusted = self._reference.values(values, numbers.points)
         deviations = [
             {"deviation": value - adjusted[route.quantity]}
             for value, route in zip(values, self._routes, strict=True)
         ]
-        return Outputs(results={name: adjusted[name] for name in self._groups}, points=deviations)
+        pairs = [{PAIR: values[i] - values[j]} for i, j in self._pairs.indices]
+        results = {name: adjusted[name] for name in self._groups}
+        return Outputs(results=results, points=deviations, tables={"pairs": pairs})
 
     def describe(self, result: StageResult) -> StageResult:
         return self._report.added_to(result)

@@ -13,11 +13,16 @@ from pbcore_network._adjustment.codes import (
     NOTHING_ADJUSTED,
     OUTSIDE_ALL_RESULTS,
 )
-from pbcore_network._adjustment.groups import NOTHING
+from pbcore_network._adjustment.equivalence import MOST_PAIRS, PAIR, Pairs, as_reported, en_column
+from pbcore_network._adjustment.reference import MEAN, STATED, WEIGHTED_MEAN, Reference
 from pbcore_network._adjustment.routes import Route, by_quantity
 from pbcore_network._adjustment.solution import Solution
 
-_TITLE = "Deviations from the adjusted values"
+_TITLES = {
+    WEIGHTED_MEAN: "Deviations from the adjusted values",
+    MEAN: "Deviations from the plain mean",
+    STATED: "Deviations from the stated reference value",
+}
 _CONSISTENT = 0.05
 """The least probability of χ² at which the results count as consistent."""
 
@@ -27,15 +32,18 @@ class Report:
     stage: Stage
     routes: Sequence[Route]
     solution: Solution
+    reference: Reference
+    pairs: Pairs
     values: np.ndarray
     uncertainties: np.ndarray
 
     def added_to(self, result: StageResult) -> StageResult:
-        deviations, solution = result.points["deviation"], self.solution
-        is_tested = deviations.u > NOTHING * self.uncertainties
-        en = deviations.value / np.where(is_tested, deviations.U, np.nan)
-        self._warn_if_inconsistent()
-        self._warn_if_beyond(result)
+        solution = self.solution
+        deviations = as_reported(result.points["deviation"], self.reference.margins())
+        en = en_column(deviations, self.uncertainties)
+        if self.reference.kind != STATED:  # A stated value does not rest on the results.
+            self._warn_if_inconsistent()
+            self._warn_if_beyond(result)
         kinds: dict[str, list[int]] = {}
         for index, route in enumerate(self.routes):
             kinds.setdefault(route.cell.unit, []).append(index)
@@ -46,17 +54,27 @@ class Report:
         return attrs.evolve(
             result,
             points=self._table(range(len(self.routes)), deviations, en),
-            tables=tables if len(kinds) > 1 else {},
+            tables=(tables if len(kinds) > 1 else {}) | self._pair_tables(result, kinds),
             figures={
                 "chi_squared": solution.chi_squared,
                 "dof": solution.dof,
                 "probability": solution.probability,
             },
             shown={name: self._shown(own[0]) for name, own in by_quantity(self.routes).items()},
-            notes=list(self._notes(en)),
+            notes=list(self._notes(np.asarray(en.values))),
             plots=[self._plot(indices, deviations) for indices in kinds.values()],
             readings=Table(),
         )
+
+    def _pair_tables(self, result: StageResult, kinds: dict[str, list[int]]) -> dict[str, Table]:
+        if not self.pairs.indices:
+            return {}
+        differences, tables = result.tables["pairs"][PAIR], {}
+        for number, (unit, indices) in enumerate(kinds.items(), start=1):
+            shown = self._shown_difference(indices[0])
+            if len(table := self.pairs.table(differences, self.uncertainties, unit, shown)):
+                tables[f"pairs_{number}" if len(kinds) > 1 else "pairs"] = table
+        return tables
 
     def _shown(self, index: int) -> str:
         """The unit in which a value was written. An earlier result has the usual one."""
@@ -75,7 +93,7 @@ class Report:
             names.append(f"{name} ({row})" if name else row)
         return ", ".join(names)
 
-    def _table(self, indices: Sequence[int], deviations: Estimates, en: np.ndarray) -> Table:
+    def _table(self, indices: Sequence[int], deviations: Estimates, en: Column) -> Table:
         """Results of several kinds can share a table only in their SI units."""
         rows, routes = list(indices), [self.routes[index] for index in indices]
         units = [route.cell.unit for route in routes]
@@ -96,11 +114,11 @@ class Report:
         own = Estimates.of([deviations[row] for row in rows])
         columns += [
             Column("deviation", own, unit, shown=small, small=True),
-            Column("en", en[rows], "1", heading="En", like=0.1),
+            attrs.evolve(en, values=np.asarray(en.values)[rows]),
         ]
         if not all(route.is_used for route in self.routes):
             columns.append(Column("used", ["yes" if r.is_used else "left out" for r in routes]))
-        return Table(_TITLE + ", all in SI units" * is_mixed, columns)
+        return Table(_TITLES[self.reference.kind] + ", all in SI units" * is_mixed, columns)
 
     def _plot(self, indices: list[int], deviations: Estimates) -> Plot:
         rows = np.array(self.stage.rows, dtype=float)
@@ -108,13 +126,15 @@ class Report:
         for label, is_used in (("Deviation ± U", True), ("Left out", False)):
             if own := [index for index in indices if self.routes[index].is_used == is_used]:
                 curves.append(
-                    Curve(label, rows[own], deviations.value[own], spread=deviations.U[own])
+                    Curve(
+                        label, rows[own], deviations.value[own], spread=deviations.U_reported[own]
+                    )
                 )
         unit, shown = self.routes[indices[0]].cell.unit, self._shown_difference(indices[0])
         y = Axis("Deviation", unit, shown, small=True)
         labels = {self.stage.rows[index]: self.routes[index].label for index in indices}
         ticks = [(float(row), f"{row} {label}".strip()) for row, label in labels.items()]
-        return Plot(_TITLE, Axis("Row", "1", ticks=ticks), y, curves)
+        return Plot(_TITLES[self.reference.kind], Axis("Row", "1", ticks=ticks), y, curves)
 
     def _test(self) -> str:
         solution = self.solution
@@ -127,7 +147,12 @@ class Report:
         solution = self.solution
         if solution.dof:
             word = "consistent" if solution.probability >= _CONSISTENT else "NOT consistent"
-            yield f"{self._test()}: the results are {word}."
+            among = "" if self.reference.kind == WEIGHTED_MEAN else " with each other"
+            yield f"{self._test()}: the results are {word}{among}."
+        if any(route.cell.margin for route in self.routes) or self.reference.margins().any():
+            yield "U and En count each result with its reported U, which a CMC has raised."
+        if self.pairs.are_too_many:
+            yield f"The results make over {MOST_PAIRS} pairs, so these are not listed."
         if outside := np.flatnonzero(abs(en) > 1).tolist():
             yield f"|En| is over 1 for {self._named(outside)}."
         if left_out := [index for index, route in enumerate(self.routes) if not route.is_used]:
@@ -138,7 +163,7 @@ class Report:
                 "errors. They add no weight and no degree of freedom."
             )
         lone = [name for name, own in by_quantity(self.routes).items() if len(own) == 1]
-        if lone:
+        if lone and self.reference.kind != STATED:
             yield f"Only one result measures {', '.join(lone)}, so nothing tests it."
 
     def _warn_if_inconsistent(self) -> None:
