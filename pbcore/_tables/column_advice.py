@@ -39,6 +39,9 @@ def cure(table: Headed, column: int, name: str) -> str:
             f"ignore = {_ignoring(table, name)}"
         )
     radii = [key for key in schema.numbers if key.endswith("radius")]
+    diameters = [key for key in schema.numbers if key.endswith("diameter")]
+    if radii and diameters and _DIAMETER.search(heading.name):
+        return f"If it holds diameters, map it under columns to one of: {listed(diameters)}"
     if radii and _DIAMETER.search(heading.name):
         return (
             f"A diameter is not read: halve it and its uncertainty, in a column {listed(radii)}. "

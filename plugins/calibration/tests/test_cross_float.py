@@ -425,3 +425,20 @@ def test_a_scatter_never_counts_for_less_than_the_cells_own_uncertainties():
     result = job().stage("f", task="area-fit", pressure="1 MPa", points=points).run()
     assert result["f"].results["area"].u == approx(1e-8 / math.sqrt(3))
     assert "over twice the scatter" in result.warnings[-1]
+
+
+def test_the_transducers_zero_is_subtracted_at_each_point():
+    def run(**columns):
+        built = TEST.declare(new_job(), "b").instrument(
+            "a", model="reference-gauge", mode="gauge", terms={"certificate": {"u": "9 ppm"}}
+        )
+        points = [
+            {"reference": {"reading": f"{p - 40} Pa"}, "test": TEST.load(float(p))}
+            | {key: f"{start + n} Pa" for key, start in columns.items()}
+            for n, p in enumerate(series())
+        ]
+        return cross_float(built, "c", "a", "b", points)
+
+    stage = run(difference=47, difference_zero=7).run()["c"]
+    assert stage.points["pressure"].value == approx(series(), rel=1e-12)
+    assert "by-pass closed" in refusal(run(difference_zero=7))

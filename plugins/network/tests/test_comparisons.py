@@ -67,7 +67,7 @@ def test_en_is_by_the_reported_uncertainty(tmp_path, by_record):
         keys = {"reading": f"{reading} Pa", "cmc": f"{cmc} Pa"}
         built.stage(name, task="pressure", instrument=name, **keys)
     if by_record:
-        pbcore.save(built.run(), tmp_path / "labs.json")
+        pbcore.save_record(built.run(), tmp_path / "labs.json")
         built = job().records(tmp_path / "labs.json")
     a, b = (f"@stages.{name}.points.0.pressure" for name in "ab")
     built.stage("two", task="compare", first=a, second=b)

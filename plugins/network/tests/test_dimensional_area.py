@@ -191,10 +191,10 @@ def test_a_slip_in_one_radius_and_a_repeat_on_one_line_are_told_of(tmp_path):
 
 
 def test_a_column_of_diameters_is_never_advised_as_radii(tmp_path):
-    heading = "position [mm],piston diameter [mm],cylinder_radius [mm]\n"
+    heading = "position [mm],diameter of plunger [mm],cylinder_radius [mm]\n"
     table = write(tmp_path / "r.csv", f"{heading}0,10,5.001\n40,10,5.001\n")
     message = refusal(measured(str(table)))
-    assert ("halve it" in message, "Map it" in message) == (True, False)
+    assert ("one of: piston_diameter" in message, "Map it" in message) == (True, False)
 
 
 @pytest.mark.parametrize(("length", "is_doubted"), [(0, True), (10, True), (38, False)])

@@ -23,7 +23,12 @@ from pbcore_calibration._areas.method_b import MethodB
 from pbcore_calibration._areas.scatter import SCATTER
 from pbcore_calibration._areas.series import SERIES
 from pbcore_calibration._common import conformance
-from pbcore_calibration._common.equilibria import DIFFERENCE, HEAD_OF_REFERENCE, Equilibria
+from pbcore_calibration._common.equilibria import (
+    DIFFERENCE,
+    DIFFERENCE_ZERO,
+    HEAD_OF_REFERENCE,
+    Equilibria,
+)
 from pbcore_calibration._common.grouping import EXCLUDE, NOMINAL, check_modes, rows_in
 from pbcore_calibration._common.interface import warn_of_two_fluids
 from pbcore_calibration._common.tolerances import SPAN
@@ -48,6 +53,7 @@ class CrossFloatTask(Task):
         SCATTER,
         HEAD_OF_REFERENCE,
         DIFFERENCE,
+        DIFFERENCE_ZERO,
         NOMINAL,
         SERIES,
         EXCLUDE,

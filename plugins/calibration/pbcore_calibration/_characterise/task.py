@@ -28,7 +28,12 @@ from pbcore_calibration._characterise.model_fit import ModelFit
 from pbcore_calibration._characterise.report import FITTED, Report
 from pbcore_calibration._characterise.unknowns import FIND, read_unknowns
 from pbcore_calibration._common import grouping
-from pbcore_calibration._common.equilibria import DIFFERENCE, HEAD_OF_REFERENCE, pressure_at_test
+from pbcore_calibration._common.equilibria import (
+    DIFFERENCE,
+    DIFFERENCE_ZERO,
+    HEAD_OF_REFERENCE,
+    pressure_at_test,
+)
 from pbcore_calibration._common.interface import warn_of_two_fluids
 
 _TARES = {"tare", "tare_mass"}
@@ -61,6 +66,7 @@ class CharacteriseTask(Task):
         ),
         HEAD_OF_REFERENCE,
         DIFFERENCE,
+        DIFFERENCE_ZERO,
         grouping.NOMINAL,
         SERIES,
         grouping.EXCLUDE,

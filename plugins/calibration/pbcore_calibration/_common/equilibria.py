@@ -23,19 +23,32 @@ HEAD_OF_REFERENCE = attrs.evolve(HEAD, help="Height of the reference's level abo
 DIFFERENCE = Input(
     "difference", "Pa", "Test minus reference, from a transducer", range=(-1e6, 1e6), default=0.0
 )
+DIFFERENCE_ZERO = attrs.evolve(
+    DIFFERENCE, name="difference_zero", help="Its reading with the by-pass open, to subtract"
+)
 
 _T = TypeVar("_T")
 
 
 def pressure_at_test(reference: Side, point: Point) -> Number:
     """The reference's pressure, with the stage's head and its `difference`."""
-    pressure, difference = reference.pressure(point), point[DIFFERENCE.name]
+    pressure = reference.pressure(point)
+    difference = point[DIFFERENCE.name] - point[DIFFERENCE_ZERO.name]
     return pressure if is_zero(difference) else pressure + difference
+
+
+def check_zero(stage: Stage) -> None:
+    if stage.states(DIFFERENCE_ZERO.name) and not stage.states(DIFFERENCE.name):
+        raise stage.refusal(
+            "missing, though its zero is given; add the reading with the by-pass closed",
+            DIFFERENCE.name,
+        )
 
 
 class Equilibria:
     def __init__(self, stage: Stage, reference: Side, test: Side, model: PistonInstrument) -> None:
         self.stage, self.reference, self.test, self.model = stage, reference, test, model
+        check_zero(stage)
         self.pressures = stage.each(self.pressure)
         stage.review(reference, self.pressures)
         stage.review(test, self.pressures)
