@@ -27,12 +27,16 @@ class LoadCell(Instrument):
         Input("bend", "1", "Its curvature", default=0.0),
         Input("gain", "1", "Of its amplifier", range=(0.5, 2), default=1.0),
         Input("ceiling", "Pa", "Where it saturates", required=False),
+        Input("lag", "1", "The part of the last step that it has yet to show", required=False),
         Input("rated", "Pa", "A setting", required=False, exact=True),
     )
     readings = (Input("signal", "1", "What it shows"),)
 
     def pressure(self, x):
-        straight = x.span * x.gain * x.signal * (1 + x.bend * x.signal) + x.zero_offset
+        signal = x.signal
+        if x.has("lag"):
+            signal = signal + x.lag * (signal - x.other_rows.previous.signal)
+        straight = x.span * x.gain * signal * (1 + x.bend * signal) + x.zero_offset
         return x.ceiling * np.tanh(straight / x.ceiling) if x.has("ceiling") else straight
 
 
@@ -227,6 +231,14 @@ def test_a_lab_s_own_instrument_has_every_report(tmp_path, suffix):
     with warnings.catch_warnings(action="ignore", category=ReportWarning):  # It is a draft.
         pbcore.write_report(result, tmp_path / f"cell.{suffix}")
     assert (tmp_path / f"cell.{suffix}").stat().st_size > 5000
+
+
+def test_a_model_that_looks_at_earlier_rows_is_fitted_too():
+    steps = np.diff(SIGNALS, prepend=SIGNALS[0])
+    built = cell(1e5 * (SIGNALS + 1e-4 * steps) + 0.1 * NOISE, ["span", "lag"])
+    lag = built.set("evaluation.monte_carlo", TRIALS).run()["cal"].results["lag"]
+    assert abs(lag.value - 1e-4) < lag.U < 1e-6
+    assert lag.monte_carlo.mean == approx(lag.value, abs=0.05 * lag.u)
 
 
 def test_an_outlier_is_named_and_may_be_excluded():
