@@ -97,7 +97,7 @@ class CrossFloatTask(Task):
         if not isinstance(test.model, PistonInstrument):
             raise stage.refusal(
                 f'the model "{test.model.name}" has no effective area; calibrate it with task '
-                '= "gauge"',
+                '= "gauge", or find its inputs with task = "characterise"',
                 "test.instrument",
             )
         check_modes(stage, reference, test)
