@@ -30,19 +30,19 @@ EXAMPLES = {
 @pytest.mark.parametrize("task", [task.name for task in REGISTRY.all("tasks")])
 def test_a_task_prints_in_every_unit(tmp_path, monkeypatch, task):
     """The unit changes no number, so a stage is calculated once, and described in each."""
-    describe, printed = assembly.stage_result, set()
+    describe, printed = assembly.described, set()
 
-    def in_every_unit(evaluated, ledger, unit, others):
+    def in_every_unit(estimates, evaluated, unit, others):
         if evaluated.task.name == task:
             for own in EVERY:
                 with monkeypatch.context() as patch:
                     patch.setattr(evaluated.task.stage, "unit", own)
-                    result = describe(evaluated, ledger, None, others)
+                    result = describe(estimates, evaluated, None, others)
                 assert result.name in str(result)
                 printed.add(result.unit)
-        return describe(evaluated, ledger, unit, others)
+        return describe(estimates, evaluated, unit, others)
 
-    monkeypatch.setattr(assembly, "stage_result", in_every_unit)
+    monkeypatch.setattr(assembly, "described", in_every_unit)
     for name in EXAMPLES[task]:
         job(write_example(tmp_path, name)).run()
     assert printed == set(EVERY)
