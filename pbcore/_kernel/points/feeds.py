@@ -89,7 +89,7 @@ class Constant:
 
 
 @attrs.frozen(eq=False)
-class Words:
+class WordColumn:
     """An option that differs from row to row. For many rows at once it is an array."""
 
     words: Sequence[Any]

@@ -7,7 +7,7 @@ from pbcore._jobs.reading.keys import read_option, read_options
 from pbcore._jobs.reading.measurements.stage_entries import StageEntries
 from pbcore._kernel.codes import NO_EFFECT
 from pbcore._kernel.instruments.declarations import Declaration, Option
-from pbcore._kernel.points.feeds import Constant, Words
+from pbcore._kernel.points.feeds import Constant, WordColumn
 from pbcore._kernel.points.point import Feed
 
 
@@ -29,7 +29,7 @@ def option_feed(option: Option, readings: StageEntries) -> Feed:
     if not option.column:
         return Constant(value)
     words = value or [option.default]
-    return Words(words) if any(word != words[0] for word in words) else Constant(words[0])
+    return WordColumn(words) if any(word != words[0] for word in words) else Constant(words[0])
 
 
 def _read_column(option: Option, readings: StageEntries) -> list[Any] | None:
