@@ -134,7 +134,7 @@ def compare(name, work, other, turns, calls=1):
     work(), other()
     pairs = [(seconds(work), seconds(other)) for _ in range(turns)]
     ratios = [first / second for first, second in pairs]
-    times = (f"{statistics.median(own) / calls * 1e3:.3g} ms" for own in zip(*pairs, strict=True))
+    times = (f"{statistics.median(own) / calls:.3g} s" for own in zip(*pairs, strict=True))
     ratio = f"{statistics.median(ratios):.3g} ({min(ratios):.3g} to {max(ratios):.3g})"
     print("|", " | ".join([name, *times, ratio]), "|", flush=True)
 

@@ -43,7 +43,7 @@ class LastMade:
         is_simple = "corrections" not in entry.raw and {dict, list}.isdisjoint(kinds)
         if use.salt or not is_simple:
             return make(entry, declaration, use)
-        request, last = (entry.raw, kinds, declaration, use), self._made.get(entry.place)
+        request, last = (kinds, entry.raw, declaration, use), self._made.get(entry.place)
         if last and last.request == request and not identities.adopt(last.origins, last.origins):
             return last.quantity
         before, quantity = findings.count, make(entry, declaration, use)
