@@ -14,7 +14,7 @@ from pbcore._jobs.reading.calibrations import CALIBRATIONS
 from pbcore._jobs.reading.inputs.given import Given, is_uncertain_entry
 from pbcore._jobs.reading.inputs.references import is_reference
 from pbcore._jobs.reading.inputs.spreads import FORMS, SPREAD_KEYS
-from pbcore._kernel.codes import MISSING_UNCERTAINTY
+from pbcore._kernel.codes import MISSING_UNCERTAINTY, NO_EFFECT
 from pbcore._kernel.mistakes import Place, UnfitError, unknown
 
 _OF_A_QUANTITY = {"value", "components", *SPREAD_KEYS}
@@ -23,7 +23,9 @@ RIVALS = {"k": "coverage", "coverage": "k"}
 """Keys of `[evaluation]` of which one replaces the other."""
 
 
-def set_key(document: Document, key: str, raw: Any, folder: Path) -> None:
+def set_key(
+    document: Document, key: str, raw: Any, folder: Path, warn_if_absent: bool = False
+) -> None:
     """With `raw` None, the key is removed."""
     if key == "title":
         document.title = str(raw or "")
@@ -49,8 +51,21 @@ def set_key(document: Document, key: str, raw: Any, folder: Path) -> None:
         entries.pop(name, None)
     else:
         entries[name] = attrs.evolve(entry, raw=changed)
+    if raw is None and replaced == [None] and warn_if_absent:
+        document.findings.warn(
+            Place(key=key),
+            "is not stated there, so nothing was removed; check its spelling. A key that comes "
+            "from based_on or from a column can only be given another value",
+            NO_EFFECT,
+        )
     if section == "stages":
         _replace_column(document, f"stages.{name}.", rest, raw)
+    _warn_if_uncertainty_is_lost(document, key, raw, replaced)
+
+
+def _warn_if_uncertainty_is_lost(
+    document: Document, key: str, raw: Any, replaced: list[Any]
+) -> None:
     if any(map(is_uncertain_entry, replaced)) and not (raw is None or is_uncertain_entry(raw)):
         is_stated = all(isinstance(item, Mapping) and "model" not in item for item in replaced)
         cure = f'set "{key}.value" to keep that' if is_stated else "state one with it"

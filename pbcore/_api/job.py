@@ -61,6 +61,7 @@ class Job:
         self._correlations: dict[frozenset[str], dict[str, Any]] = {}
         self._evaluation: dict[str, Any] = {}
         self._changes: dict[str, Any] = {}
+        self._ever_set: dict[str, None] = {}
 
     def __copy__(self) -> Self:
         """What is added to a copy, or set in it, leaves the original alone."""
@@ -127,6 +128,8 @@ class Job:
         taken = self._take(value, stacklevel=3)
         self._forget_changes(key)
         self._changes[key] = taken
+        if value is not None:
+            self._ever_set[key] = None
         return self
 
     def register(self, *items: Any) -> Self:
@@ -244,7 +247,7 @@ class Job:
             document.add_tree(Entry(translation.named, Place(), folder))
         for key, raw in changes.items():
             with findings.at(Place(key=key)):
-                set_key(document, key, raw, folder)
+                set_key(document, key, raw, folder, warn_if_absent=key not in self._ever_set)
         write_out_stages(document)
         translation.warn_of_reuse(findings)
         self._registry.add(*translation.contributions)

@@ -14,6 +14,7 @@ from pbcore._balances.pistons import Loading, PistonInstrument
 from pbcore._kernel.codes import ASSUMED_CONDITION, COUNTED_TWICE, IMPLAUSIBLE_VALUE, NO_EFFECT
 from pbcore._kernel.instruments.declarations import Declaration
 from pbcore._kernel.instruments.instrument import Caution, Setup
+from pbcore._kernel.mistakes import UnfitError
 from pbcore._kernel.numbers.functions import Number, is_zero, nominal
 from pbcore._kernel.points.values import Values
 
@@ -203,6 +204,8 @@ class Balance(PistonInstrument):
 
     def _other_forces(self, x: Values, pressure: Callable[[], Number]) -> Number:
         force = self.forces(x, pressure)
+        if force is None:
+            raise UnfitError(f'the model "{self.name}" returns nothing from forces; add a return')
         return force / x.area if x.load.marked and not is_zero(force) else force
 
     def _thermal(self, x: Values) -> Number:

@@ -65,7 +65,7 @@ class StageRuns:
             message = f"cannot be calculated from these values ({cause}); check them"
             raise stage.refusal(message) from None
         except (TypeError, ValueError) as error:
-            note_kind_of_number(error, stage)
+            note_kind_of_number(error)
             raise
         evaluated = self._with_cmc(evaluated, entry)
         self.evaluated[name], self._set_aside[name] = evaluated, set_aside(evaluated)

@@ -1,16 +1,15 @@
 """A mistake in a plugin's code, told with its author's own file and line."""
 
+import re
 import sys
 import traceback
 from collections.abc import Iterator
 
-from pbcore._kernel.stages.stage import Stage
-
 _NOT_THE_AUTHORS = {"pbcore", "attr", "numpy", "pluggy", "scipy", "uncertainties"}
 _ON_ARRAYS = (
-    "It works on one plain number, but pbcore also gives it arrays and uncertain numbers. Use "
-    "arithmetic and the functions of pbcore.maths, not those of math, and do not branch with `if` "
-    "on a number."
+    "This line takes only one plain number, but pbcore also gives it arrays and uncertain numbers. "
+    "Use arithmetic and the functions of pbcore.maths, not those of math, and do not branch with "
+    "`if` on a number."
 )
 
 
@@ -29,25 +28,20 @@ def line_of_plugin(error: BaseException) -> str:
     )
 
 
-def note_kind_of_number(error: Exception, stage: Stage) -> None:
-    """Say so, if a model's `pressure` failed only because it was given an array."""
-    if any(frame.name == "pressure" for frame in _authors_frames(error)):
-        try:
-            for side in stage.sides.values():
-                for point in stage.plain.points if not side.role.under_test else ():
-                    side.pressure(point)
-        except Exception:  # It fails on plain numbers too, so the error speaks for itself.
-            return
+def note_kind_of_number(error: Exception) -> None:
+    """Say so, if NumPy refused to take an array for one number. Only its words tell that."""
+    if _authors_frames(error) and re.search("converted to Python scalars|truth value", str(error)):
         error.add_note(_ON_ARRAYS)
 
 
 def _authors_frames(error: BaseException) -> list[traceback.FrameSummary]:
-    """Those that pbcore called. The frames before its first are the caller's."""
+    """Those of the plugin that was called last. The frames before pbcore's are the caller's."""
     origin = error.__cause__ or error
     steps = list(_packages(error)) + (list(_packages(origin)) if origin is not error else [])
     first = next((i for i, (package, _) in enumerate(steps) if package == "pbcore"), len(steps))
     others = _NOT_THE_AUTHORS | sys.stdlib_module_names
-    return [frame for package, frame in steps[first:] if package not in others]
+    called = [(package, frame) for package, frame in steps[first:] if package not in others]
+    return [frame for package, frame in called if package == called[-1][0]]
 
 
 def _packages(error: BaseException) -> Iterator[tuple[str, traceback.FrameSummary]]:

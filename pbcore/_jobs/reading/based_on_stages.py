@@ -1,11 +1,11 @@
 """Stages that start from the keys of another. Each is still a measurement of its own."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import attrs
 
 from pbcore._jobs.files.entries import Document, Entry
-from pbcore._jobs.reading.inputs.references import TO_STAGE
+from pbcore._jobs.reading.inputs.references import TO_QUANTITY, TO_STAGE
 from pbcore._jobs.reading.order import declared_name
 from pbcore._jobs.reading.restating import overlaid
 from pbcore._kernel.mistakes import Place, UnfitError, quoted, unknown
@@ -43,9 +43,10 @@ def _written_out(name: str, document: Document, waiting: tuple[str, ...]) -> Ent
         inherited = _moved(_inherited(base, entry.raw), base.place, entry.place)
         merged = overlaid(inherited, _without(entry, [_BASED_ON]), document.findings)
     stages[name] = attrs.evolve(merged, place=entry.place, folder=entry.folder)
-    if "points" not in entry.raw:
+    if _keeps_table(entry.raw):  # What is stated later holds over a column that is inherited.
         start, replaced = f"{base.place.key}.", document.replaced_columns
         keys = [key.removeprefix(start) for key in replaced if key.startswith(start)]
+        keys += _keys_with_values(entry.raw, document.sections["quantities"])
         replaced.update(f"{entry.place.key}.{key}" for key in keys)
     return stages[name]
 
@@ -59,10 +60,26 @@ def _base_name(raw: object, stages: Collection[str]) -> str:
     return name
 
 
+def _keeps_table(stated: Mapping[str, object]) -> bool:
+    points = stated.get("points", {})
+    return isinstance(points, Mapping) and _CHOICE_OF_TABLE.isdisjoint(points)
+
+
+def _keys_with_values(stated: Mapping[str, object], named: Mapping[str, Entry]) -> Iterator[str]:
+    """The dotted keys that are given a value, and not just an uncertainty."""
+    for key, raw in stated.items():
+        if isinstance(raw, str) and raw.startswith(TO_QUANTITY):
+            target = named.get(raw.removeprefix(TO_QUANTITY))
+            raw = target and target.raw
+        if not isinstance(raw, Mapping) or not raw.keys().isdisjoint(("value", "readings")):
+            yield key
+        else:
+            yield from (f"{key}.{inner}" for inner in _keys_with_values(raw, {}))
+
+
 def _inherited(base: Entry, stated: Mapping[str, object]) -> Entry:
     """Row numbers hold only for the rows that they were given for."""
-    points = stated.get("points", {})
-    is_same_table = isinstance(points, Mapping) and _CHOICE_OF_TABLE.isdisjoint(points)
+    points, is_same_table = stated.get("points", {}), _keeps_table(stated)
     base = _without(base, _JUDGEMENTS)
     if not is_same_table or "select" in stated:
         base = _without(base, ["exclude"])

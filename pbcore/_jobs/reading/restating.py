@@ -39,7 +39,8 @@ def overlaid(earlier: Entry, later: Entry, findings: Findings) -> Entry:
     for key, child in later.items():
         children[key] = restated(children[key], child, findings) if key in children else child
     raw = {key: child.raw for key, child in children.items()}
-    return attrs.evolve(earlier, raw=raw, children=children)
+    folder = children.get("file", earlier).folder
+    return attrs.evolve(earlier, raw=raw, children=children, folder=folder)
 
 
 def restated(earlier: Entry, later: Entry, findings: Findings) -> Entry:

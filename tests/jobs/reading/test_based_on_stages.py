@@ -89,6 +89,38 @@ def test_row_numbers_are_not_carried_to_other_rows(tmp_path, keys, count):
     )
 
 
+def test_a_file_lies_beside_the_job_that_names_it(tmp_path):
+    (tmp_path / "sub").mkdir()
+    write(tmp_path / "sub" / "base.toml", LAB + 'points = { file = "r.csv", decimal = "." }')
+    write(tmp_path / "sub" / "r.csv", "reading [kPa]\n1\n")
+    write(tmp_path / "r.csv", "reading [kPa]\n2\n")
+    added = '[stages.new]\nbased_on = "use"\npoints.file = "r.csv"\n[stages.old]\nbased_on = "use"'
+    result = run(tmp_path, added, 'include = ["sub/base.toml"]\n')
+    assert [pressure(result, stage=name).value for name in ("new", "old")] == [2e3, 1e3]
+
+
+@pytest.mark.parametrize(
+    ("keys", "value"),
+    [
+        ('reading.value = "7 kPa"', 7e3),
+        ('reading = "@quantities.fixed"', 8e3),
+        ('reading = "@quantities.meter"', 5e3),
+        ('reading.u = "1 Pa"', 5e3),
+    ],
+)
+def test_a_value_holds_over_an_inherited_column(tmp_path, keys, value):
+    named = '[quantities]\nfixed = { value = "8 kPa", u = "1 Pa" }\nmeter = { u = "1 Pa" }\n'
+    start = LAB.replace('value = "100 kPa", ', "") + 'points = [{ reading = "5 kPa" }]\n' + named
+    result = run(tmp_path, f'[stages.new]\nbased_on = "use"\n{keys}', start)
+    assert pressure(result, stage="new").value == value
+
+
+def test_removing_a_key_that_is_not_there_is_told(tmp_path):
+    path = write(tmp_path / "job.toml", LAB)
+    assert "nothing was removed" in cli("check", path, "--set", "stages.use.haed=").err
+    assert job(path).set("stages.use.unit", "bar").set("stages.use.unit", None).check() == []
+
+
 def test_a_value_that_drops_an_uncertainty_is_a_doubt(tmp_path):
     result = run(tmp_path, '[stages.again]\nbased_on = "use"\nreading = "200 kPa"')
     assert [doubt.code for doubt in result["again"].open_doubts] == ["missing-uncertainty"]
