@@ -19,6 +19,7 @@ from pbcore._balances.usual_keys import (
     GRAVITY,
     HEAD,
     REFERENCE_TEMPERATURE,
+    STANDARDS,
     TEMPERATURE,
     TILT,
 )
@@ -41,7 +42,7 @@ from pbcore._kernel.quantities.holds_for import HoldsFor
 from pbcore._kernel.stages.cell import Cell
 from pbcore._kernel.stages.result_tables import Axis, Column, Curve, Plot
 from pbcore._kernel.stages.stage import Stage as _Stage
-from pbcore._kernel.stages.task import Calibration, NewInstrument, Outputs
+from pbcore._kernel.stages.task import Calibration, NewInstrument, NewWeights, Outputs
 from pbcore._kernel.stages.task import Task as _Task
 from pbcore._plugins.attachments import RecordReader
 from pbcore._plugins.contributions import Command, Example, Format, Printed
@@ -78,6 +79,7 @@ __all__ = [
     "OUTSIDE_FORMULA",
     "REFERENCE_TEMPERATURE",
     "SINGLE_READING",
+    "STANDARDS",
     "TEMPERATURE",
     "TILT",
     "Axis",
@@ -105,6 +107,7 @@ __all__ = [
     "Loading",
     "Medium",
     "NewInstrument",
+    "NewWeights",
     "Numbers",
     "Option",
     "Outputs",

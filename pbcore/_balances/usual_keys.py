@@ -32,6 +32,8 @@ FLUID_DENSITY = Input(
 )
 
 WEIGHTS = Option("weights", "The weight set")
+STANDARDS = Option("standards", "The weight set that serves as the standard")
+"""A task with this key names that set's pieces at each point, under its own key `load`."""
 BASE_LOAD = Option("base_load", "Pieces that always float", type=list, required=False)
 LOAD = Option("load", "The pieces on the piston", type=list, column=True)
 TRIM = Input(

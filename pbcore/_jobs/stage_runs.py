@@ -16,6 +16,7 @@ from pbcore._jobs.stages import assembly, conditions_of_use, stated_inputs, uses
 from pbcore._jobs.stages.certified_stages import CertifiedStages
 from pbcore._jobs.stages.chain import Chain
 from pbcore._jobs.stages.cmc import Cmc, as_reported, cmc_of, has_pressures, with_cmc
+from pbcore._jobs.stages.new_weights import weights_of
 from pbcore._jobs.stages.sensitivities import sensitivities_of
 from pbcore._jobs.stages.set_aside import set_aside
 from pbcore._jobs.stages.settling import Settlement
@@ -75,6 +76,7 @@ class StageRuns:
         self.handovers[name] = attrs.evolve(
             with_improved(handover_of(evaluated, Device), evaluated.task, shelf.calibrated_by),
             sensitivities=functools.partial(sensitivities_of, evaluated.task),
+            weights=weights_of(evaluated),
         )
         lab.ledger.chain[stage.identity] = assembly.chain_link(evaluated.task)
         names = {link.id: link.name for link in lab.ledger.chain.values()}

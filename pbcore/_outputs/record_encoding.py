@@ -134,10 +134,10 @@ class Encoder:
             "terms": self.quantities(device.terms),
             "corrections": self.quantities(device.corrections),
             "own_parts": self._pieces(device.own_parts),
-            "weights": self._weights(device.weights) if device.weights else None,
+            "weights": self.weights(device.weights) if device.weights else None,
         }
 
-    def _weights(self, weights: WeightSet) -> dict[str, Any]:
+    def weights(self, weights: WeightSet) -> dict[str, Any]:
         return {
             "name": weights.name,
             "id": weights.id,

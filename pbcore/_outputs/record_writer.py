@@ -154,6 +154,7 @@ def _stage(stage: StageResult, handover: Handover, encoder: Encoder) -> dict[str
         "improved": {
             name: encoder.device(make_device()) for name, make_device in handover.improved.items()
         },
+        **({"weights": encoder.weights(handover.weights)} if handover.weights else {}),
         "verdicts": [attrs.asdict(verdict) for verdict in stage.verdicts],
         "judged": {path: output(path, estimate) for path, estimate in _judged_cells(stage)},
     }

@@ -23,6 +23,7 @@ EXAMPLES = {
     "zeroing": ["differential"],
     "dimensional-area": ["dimensions"],
     "closure": ["clearance"],
+    "weighing": ["weighing"],
     "adjust": ["comparison"],
 }
 

@@ -469,10 +469,28 @@ def test_a_found_closure_gives_the_truth_anywhere(there, count):
     assert codes(result) == set()
 
 
+@seeded(5)
+@given(here=ROOMS, there=ROOMS, density=st.floats(2700, 8400))
+def test_a_weighed_set_gives_the_truth_anywhere(here, there, density):
+    """A piece of 2.0004 kg is weighed against 2 kg of 8000 kg/m³, and floats on 100 mm²."""
+    in_air = 2.0004 * (1 - here.air / density) - 2 * (1 - here.air / 8000)
+    standard = {"value": "2 kg", "u": "0.1 ppm"}
+    built = here.job().weights("kept", basis="true", density="8000 kg/m^3", pieces={"s": standard})
+    difference = {"value": f"{in_air / (1 - 1.2 / 8000)} kg", "u": "0.1 mg"}
+    keys = {"piece": "x", "load": "s", "density": f"{density} kg/m^3", "difference": difference}
+    built.stage("found", task="weighing", standards="kept", **keys)
+    piston = {"area": "100 mm^2", "reference_temperature": "20 degC", "expansion": "9e-6 1/K"}
+    built.instrument("b", model="gas-balance", mode="gauge", weights="@stages.found", **piston)
+    room = {"gravity": f"{there.gravity} m/s^2", "air": {"density": f"{there.air} kg/m^3"}}
+    built.stage("use", task="pressure", instrument="b", load="x", temperature="20 degC", **room)
+    truth = 2.0004 * (1 - there.air / density) * there.gravity / 100e-6
+    assert pressure(built.run()).value == approx(truth, rel=1e-10)
+
+
 def test_every_task_has_a_truth():
     tried = {"pressure", "load", "cross-float", "gauge", "adjust", "drift", "compare", "zeroing"}
     tried |= {"characterise", "closure"}
-    assert {task.name for task in REGISTRY.all("tasks")} == {*tried, *FINDERS}
+    assert {task.name for task in REGISTRY.all("tasks")} == {*tried, "weighing", *FINDERS}
 
 
 @pytest.mark.parametrize(

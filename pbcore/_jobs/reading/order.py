@@ -107,10 +107,10 @@ class _Needs:
 
     def _standards(self, section: str, key: str, value: Any) -> Iterator[Item]:
         """The instrument or the weight set that a key names."""
-        if section == "stages":
-            wanted = "instruments" if key.rpartition(".")[2] == "instrument" else ""
-        elif key == "weights":
+        if key == ("standards" if section == "stages" else "weights"):
             wanted = "weights"
+        elif section == "stages":
+            wanted = "instruments" if key.rpartition(".")[2] == "instrument" else ""
         else:
             wanted = "instruments" if key == "based_on" or key in self.roles else ""
         if (

@@ -74,8 +74,16 @@ class Shelf:
         return {subject_in(self.edition, item) for item in (used | {CONDITIONS} if used else ())}
 
     def weights(self, name: str) -> WeightSet:
-        weights: WeightSet = self._get("weights", name)
-        return weights
+        """A declared set, or the one that the stage "@stages.NAME" weighed."""
+        if not name.startswith(TO_STAGE):
+            weights: WeightSet = self._get("weights", name)
+            return weights
+        stage = self._stage_name(name)
+        if (weighed := self._stage(stage).weights) is None:
+            raise UnfitError(f'the stage "{stage}" gives no weight set; name a weighing')
+        if name != TO_STAGE + stage:
+            raise UnfitError(f'{quoted(name)} is no weight set; write "{TO_STAGE}{stage}"')
+        return attrs.evolve(weighed, name=name)
 
     def instrument(self, name: str) -> Device:
         """A declared instrument, or the one that the stage "@stages.NAME" calibrated."""
@@ -96,6 +104,8 @@ class Shelf:
         if device_of is None and handover.improved:
             names = listed(f'"{TO_STAGE}{stage}.{name}"' for name in handover.improved)
             raise UnfitError(f"{quoted(name)} is not one instrument; choose from: {names}")
+        if handover.weights:
+            raise UnfitError(f"{quoted(name)} is a weight set; name it as an instrument's weights")
         if device_of is None and handover.device:
             raise UnfitError(f'{quoted(name)} is no instrument; write "{TO_STAGE}{stage}"')
         if device_of is None:

@@ -97,7 +97,7 @@ class Decoder:
                 "that the record lists"
             )
         weights = (
-            self._weights(data["weights"], options.get("base_load") or [])
+            self.weights(data["weights"], options.get("base_load") or [])
             if data["weights"]
             else None
         )
@@ -131,7 +131,7 @@ class Decoder:
         )
         return Piece(mass, density, is_part=is_part)
 
-    def _weights(self, data: Mapping[str, Any], base_load: list[str]) -> WeightSet:
+    def weights(self, data: Mapping[str, Any], base_load: list[str]) -> WeightSet:
         place = Place(self.file, f"weights.{typed(data['name'], str)}")
 
         def optional(item: Mapping[str, Any], key: str) -> Quantity | None:

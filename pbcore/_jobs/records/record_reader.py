@@ -19,6 +19,7 @@ from pbcore._jobs.records.fields import (
     typed,
 )
 from pbcore._jobs.records.unsealing import as_damage, unsealed
+from pbcore._jobs.stages.uses import quantities_of_set
 from pbcore._kernel.codes import DRAFT_SOURCE, OLDER_RECORD
 from pbcore._kernel.findings import Finding
 from pbcore._kernel.mistakes import Place
@@ -152,6 +153,8 @@ def _handover(
     check_rows(
         [*results.values(), *(quantity for outputs in points for quantity in outputs.values())]
     )
+    weights = decoder.weights(data["weights"], []) if "weights" in data else None
+    check_rows(quantities_of_set(weights) if weights else [])
     return Handover(
         stage_id,
         results,
@@ -159,6 +162,7 @@ def _handover(
         point,
         functools.partial(device, data["instrument"]) if data["instrument"] else None,
         {result: functools.partial(device, each) for result, each in data["improved"].items()},
+        weights=weights,
     )
 
 

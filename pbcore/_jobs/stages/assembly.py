@@ -71,6 +71,7 @@ def described(
         environment=environment(stage),
         cells_read=stage.cells_read,
         departure=stage.departure,
+        finds_weights=task.new_weights is not None,
     )
     result = with_omissions(task.describe(result), stage, others)
     return _in_own_unit(with_excluded_marked(_with_rows(result, stage, evaluated.rows), stage))

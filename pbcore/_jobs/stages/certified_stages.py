@@ -121,8 +121,8 @@ class CertifiedStages:
 
 
 def calibrates(stage: StageResult) -> bool:
-    """A stage whose instruments have roles sets one thing against a reference."""
-    return any(instrument.role for instrument in stage.instruments)
+    """A weighing, or a stage whose instruments have roles, sets an item against a reference."""
+    return stage.finds_weights or any(instrument.role for instrument in stage.instruments)
 
 
 def serial_of(stage: StageResult) -> str:

@@ -37,7 +37,11 @@ def set_aside(evaluated: Evaluated) -> list[SetAside]:
     for path, estimate in results.items():
         felt |= {name for name, size in net[path].items() if size > _SLIGHT * estimate.u}
     stated = [name for quantity in stated_quantities(stage) for name in quantity.stated]
-    stated += [*stage.uncertain_conditions, *_pieces_left_off(stage)] if stage.sides else []
+    stated += (
+        [*stage.uncertain_conditions, *_pieces_left_off(stage)]
+        if stage.sides or "load" in stage.feeds
+        else []
+    )
     slight = [name for name in dict.fromkeys(stated) if name not in felt]
     distant = _distant_terms(stage, ledger)
     if not (slight or distant):

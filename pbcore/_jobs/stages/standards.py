@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import attrs
 
 from pbcore._balances.devices import Device
-from pbcore._balances.weights import WeightSet
+from pbcore._balances.weights import LoadFeed, WeightSet
 from pbcore._jobs.stages.certificate_codes import CALIBRATION_UNDECIDED
 from pbcore._jobs.stages.uses import quantities_of_set
 from pbcore._kernel.codes import STANDARD_OUT_OF_DATE
@@ -71,6 +71,8 @@ def _used(task: Task, chain: Links, unused: set[str]) -> Iterator[Standard]:
             yield from of_instrument(side.device, chain)
         elif side.device.weights and not finds_pieces:
             yield from of_weights(side.device.weights, chain)
+    if isinstance(standards := stage.feeds.get("load"), LoadFeed):
+        yield from of_weights(standards.weights, chain)
     for _, feed in stage.all_feeds():
         if isinstance(feed, Reading) and feed in stage.context.asked:
             yield from _sensors(
@@ -104,7 +106,9 @@ def of_weights(weights: WeightSet, chain: Links) -> list[Standard]:
     quantities = quantities_of_set(weights)
     sensors = _sensors(quantities)
     supports = [*sensors, *_behind(_links(quantities), chain)]
-    return [_resting_on(Standard(weights.name, "weights", weights.papers), supports), *sensors]
+    weighing = chain[weights.id].name if weights.id in chain else ""
+    standard = Standard(weights.name, "weights", weights.papers, calibrated_in=weighing)
+    return [_resting_on(standard, supports), *sensors]
 
 
 def _resting_on(standard: Standard, supports: Iterable[Standard]) -> Standard:

@@ -9,6 +9,7 @@ from pbcore._balances.balance import Balance
 from pbcore._balances.pistons import PistonInstrument
 from pbcore._balances.round_trip import AGREED, area_mismatch
 from pbcore._balances.sides import Side
+from pbcore._balances.usual_keys import STANDARDS
 from pbcore._balances.weights import LoadFeed, WeightSet
 from pbcore._kernel.codes import (
     COUNTED_TWICE,
@@ -61,6 +62,7 @@ def warn_of_idle_keys(task: Task) -> None:
     readings = [feed for _, feed in stage.all_feeds() if isinstance(feed, Reading)]
     idle = {feed.key for feed in readings} - {f.key for f in readings if f in stage.context.asked}
     idle |= {key.name for key in task.inputs if isinstance(key, Option)} - stage.options_asked
+    idle -= {key.name for key in task.inputs if key is STANDARDS}  # The core reads it.
     for key, place in stage.written.items():
         if key in idle and not key.startswith(("air.", "site.")):
             stage.findings.warn(

@@ -82,6 +82,11 @@ def handover_of(evaluated: Evaluated, kind: type[BaseDevice] = BaseDevice) -> Ha
     return Handover(stage.identity, quantities, stage.terms, outputs.point, device)
 
 
+def named_output(evaluated: Evaluated, name: str) -> Quantity:
+    stage = evaluated.task.stage
+    return _Outputs(stage.identity, stage.place, evaluated.estimates, {}).named(name)
+
+
 def _before(stage: Stage[BaseSide], calibration: Calibration, kind: type[BaseDevice]) -> BaseDevice:
     """The instrument, without what the stage found out."""
     if not isinstance(new := calibration.role, NewInstrument):

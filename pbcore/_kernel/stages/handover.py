@@ -13,7 +13,8 @@ class Handover:
     """`point(index, name)` gives one point's result, if there is such a one.
 
     `improved` has the instruments of earlier stages that take this one's results, by such a result.
-    `sensitivities` works out those of a stage that ran just now, for its record.
+    `sensitivities` works out those of a stage that ran just now, for its record. `weights` is the
+    weight set that it found.
     """
 
     id: str
@@ -23,6 +24,7 @@ class Handover:
     device: Callable[[], Any] | None
     improved: Mapping[str, Callable[[], Any]] = attrs.Factory(dict)
     sensitivities: Callable[[], Any] | None = None
+    weights: Any = None
 
     @property
     def names(self) -> list[str]:

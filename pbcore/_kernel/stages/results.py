@@ -149,6 +149,7 @@ class StageResult(Displayed):
     statement: Statement | None = None
     state: str = ""
     serial: str = ""
+    finds_weights: bool = attrs.field(default=False, repr=False)
     conformity: Conformity | None = None
     shown: Mapping[str, str] = attrs.field(factory=dict, repr=False)
     notes: Sequence[str] = ()

@@ -12,6 +12,7 @@ from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.points.point import Numbers
 from pbcore._kernel.quantities.holds_for import HoldsFor
 from pbcore._kernel.quantities.links import Path
+from pbcore._kernel.quantities.papers import Papers
 from pbcore._kernel.stages.stage import Stage
 
 if TYPE_CHECKING:
@@ -62,6 +63,18 @@ class Calibration:
     renews_papers: bool = attrs.field(default=True, kw_only=True)
 
 
+@attrs.frozen(slots=False)
+class NewWeights:
+    """A weight set that a stage found. Its outputs are named as in a `Calibration`.
+
+    `pieces` names the true mass and the density of each piece, and `density` that of a trim.
+    """
+
+    pieces: Mapping[str, tuple[str, str]]
+    density: str
+    papers: Papers = attrs.Factory(Papers)
+
+
 def outputs_by_path(outputs: Outputs) -> Iterator[tuple[Path, Number]]:
     for name, number in outputs.results.items():
         yield ("results", "", 0, name), number
@@ -93,6 +106,8 @@ class Task(Generic[SideT]):
     """Each point stands alone and there are no other outputs, so long tables can run as arrays."""
     calibration: Calibration | None = None
     """Set this to make `"@stages.NAME"` an instrument."""
+    new_weights: NewWeights | None = None
+    """Set this to make `"@stages.NAME"` a weight set."""
     fits_points: bool = False
     """The points are only the observations behind the results, so they are no main results."""
     holds_for: Mapping[str, HoldsFor | str] = {}

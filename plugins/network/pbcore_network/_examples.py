@@ -8,6 +8,11 @@ _FOLDER = Path(__file__).with_name("examples")
 
 EXAMPLES = [
     Example(
+        _FOLDER / "weighing.toml",
+        "A balance's weights, weighed by substitution and put to use",
+        files=["weighing.csv"],
+    ),
+    Example(
         _FOLDER / "dimensions.toml",
         "From the radii of a piston and its bore to a pressure",
         files=["dimensions.csv"],

@@ -17,6 +17,7 @@ from pbcore._jobs.reading.measurements.stage_points import (
     read_points,
     sweep_points,
 )
+from pbcore._jobs.reading.measurements.stage_standards import standards_in
 from pbcore._kernel.codes import UNUSED_UNCERTAINTY
 from pbcore._kernel.instruments.declarations import Declaration, Input, Option, Role
 from pbcore._kernel.mistakes import ReportedError, UnfitError
@@ -90,6 +91,8 @@ def schema_of(declarations: Mapping[str, Declaration], devices: Mapping[Role, De
     inputs = {key: d for key, d in declarations.items() if isinstance(d, Input)}
     words = [key for key, d in declarations.items() if isinstance(d, Option) and d.column]
     pieces = {role.key("load"): load_names(role, device) for role, device in devices.items()}
+    if standards := standards_in(declarations):
+        pieces["load"] = list(standards.pieces)
     return Schema(
         has_points=True,
         numbers={key: declaration.unit for key, declaration in inputs.items()},

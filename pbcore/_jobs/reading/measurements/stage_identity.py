@@ -11,6 +11,7 @@ from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.inputs.references import is_reference, references_in
 from pbcore._jobs.reading.lab import Lab
 from pbcore._jobs.reading.measurements.point_columns import Points
+from pbcore._jobs.reading.measurements.stage_standards import standards_in
 from pbcore._kernel.instruments.declarations import Declaration, Input, Role
 from pbcore._kernel.mistakes import Place, ReportedError, UnfitError
 from pbcore._kernel.quantities.identities import Owner
@@ -31,12 +32,16 @@ def stage_identity(
     measured = (key for key in entry.raw if key.partition(".")[0] not in reporting)
     keys = _expanded({key: entry.raw[key] for key in measured}, lab)
     instruments = [(d.id, d.calibration, d.weights and d.weights.id) for d in devices.values()]
+    if standards := standards_in(declarations):
+        instruments.append(("", "", standards.id))
     conditions = _expanded({key: stated.raw for key, stated in lab.conditions.items()}, lab)
     as_read: tuple[Any, ...] = ()
     if (contents := points.contents(declarations)) is not None:
         as_read = (name, {**keys, "points": contents}, instruments, conditions)
     stated = [entry.raw, *(condition.raw for condition in lab.conditions.values())]
     serials = dict(_serials(devices, stated, lab))
+    if standards and standards.papers.serial:
+        serials["standards"] = Owner(standards.papers.serial).serial
     owner = Owner(lab=lab.quantities.maker.lab, uses=serials)
     return lab.ledger.identities.make(
         name, keys, points.digest, instruments, conditions, owner=owner, as_read=as_read

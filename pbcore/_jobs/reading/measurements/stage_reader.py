@@ -20,6 +20,11 @@ from pbcore._jobs.reading.measurements.stage_conditions import read_conditions
 from pbcore._jobs.reading.measurements.stage_entries import StageEntries
 from pbcore._jobs.reading.measurements.stage_identity import REPORTING, stage_identity
 from pbcore._jobs.reading.measurements.stage_options import read_stage_options
+from pbcore._jobs.reading.measurements.stage_standards import (
+    declare_load,
+    read_standards,
+    standards_in,
+)
 from pbcore._kernel.codes import STANDARD_OUT_OF_DATE
 from pbcore._kernel.instruments.declarations import Declaration, Input, Option, Role
 from pbcore._kernel.mistakes import ReportedError
@@ -61,7 +66,7 @@ def declare_stage(name: str, entry: Entry, lab: Lab) -> Declared:
     tested = (device for role, device in devices.items() if role.under_test)
     lab.shelf.under_test[name] = next(tested, None)
     of_task = {declaration.name: declaration for declaration in task.inputs}
-    declarations = _declarations(of_task, devices)
+    declarations = _declarations(of_task, devices) | declare_load(of_task, entry, lab)
     declarations |= _new(stage_models.named_inputs(entry, lab), declarations)
     found = _find_keys(entry, task, devices, declarations, lab)
     declarations |= _new(stage_models.keyed_inputs(found, lab), declarations)
@@ -85,6 +90,9 @@ def read_stage(name: str, entry: Entry, lab: Lab) -> tuple[type[Task], Stage]:
         feeds |= {
             key: readings.feed(key, d, mode) for key, d in of_task.items() if isinstance(d, Input)
         }
+        if standards := standards_in(declarations):
+            feeds["load"] = loads = read_standards(standards, readings)
+            options["load"] = [loads.loads[which] for which in loads.choice.tolist()]
         shared = {key: feeds.get(key, Constant(0.0)) for key in _FOR_INSTRUMENTS}
         sides = {
             role.name: read_side(role, devices[role], readings, shared, of_task)[0]
@@ -102,7 +110,8 @@ def read_stage(name: str, entry: Entry, lab: Lab) -> tuple[type[Task], Stage]:
             unit = read_pressure_unit(None if "unit" in of_task else options["unit"], mode)
     dates = options["date"] if isinstance(options["date"], list) else [options["date"]]
     occasions = [str(date or identity) for date in dates]
-    sets = [(used.weights.name, used.weights.id) for used in devices.values() if used.weights]
+    used = [standards, *(device.weights for device in devices.values())]
+    sets = [(weights.name, weights.id) for weights in used if weights]
     of_sets = {key: lab.reader.weight_cells.get(key) for key in sets}
     every_feed = [*feeds.values(), *(f for side in sides.values() for f in side.feeds.values())]
     tables = [quantity.corrections for feed in every_feed for quantity in quantities_of(feed)]

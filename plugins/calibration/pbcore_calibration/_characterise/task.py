@@ -32,6 +32,7 @@ from pbcore_calibration._common.equilibria import (
     DIFFERENCE,
     DIFFERENCE_ZERO,
     HEAD_OF_REFERENCE,
+    check_zero,
     pressure_at_test,
 )
 from pbcore_calibration._common.interface import warn_of_two_fluids
@@ -78,6 +79,7 @@ class CharacteriseTask(Task):
         super().__init__(stage)
         self._reference, self._test = reference, test = stage.side("reference"), stage.side("test")
         grouping.check_modes(stage, reference, test)
+        check_zero(stage)
         warn_of_two_fluids(stage, reference, test)
         self._unknowns = read_unknowns(stage, test)
         keys = [unknown.key for unknown in self._unknowns]

@@ -1,0 +1,1 @@
+"""The task `weighing`: the masses of a weight set, by substitution."""
