@@ -188,7 +188,8 @@ def _unnamed(stages: Sequence[StageResult]) -> Iterator[str]:
     ]
     for standard in standards:
         if standard.kind == "weights":
-            needs_name = any(standard.key in balance.rests_on for balance in uncertified)
+            is_of_balance = any(standard.key in balance.rests_on for balance in uncertified)
+            needs_name = is_of_balance or any(stage.finds_weights for stage in stages)
         else:
             needs_name = (standard.name, standard.model) not in composites
         papers = standard.papers

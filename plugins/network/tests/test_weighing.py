@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pbcore
+from pbcore.presentation import certified
 
 AIR, SHOWN = 1.1, 1 - 1.2 / 8000
 STANDARDS = {
@@ -164,3 +165,8 @@ def test_slips_are_doubted(built, code):
 
 def test_the_example_is_quiet(tmp_path):
     assert not run_example(tmp_path, "weighing").findings
+
+
+def test_the_weighing_is_certified_and_its_standards_must_be_named():
+    item = certified(use(weighing(serial="W1")).certificate(form="customer").run())
+    assert (item.stage.name, item.serial, item.unnamed) == ("w", "W1", ["weights.kept"])

@@ -6,6 +6,7 @@ import attrs
 
 from pbcore import Estimates, StageResult, Table
 from pbcore.plugin import Column, Stage
+from pbcore.presentation import Advice
 from pbcore_network._weighing.pieces import Piece
 
 CONVENTIONAL = "conventional_mass"
@@ -38,7 +39,8 @@ def describe_weighing(result: StageResult, stage: Stage, pieces: Sequence[Piece]
 
 def _notes(stage: Stage, pieces: Sequence[Piece]) -> Iterator[str]:
     order = f", in the order {stage.option('order')}" if stage.has("order") else ""
-    yield f"The pieces were weighed in air by substitution{order}. Each result is a true mass."
+    yield f"The pieces were weighed in air by substitution{order}."
+    yield Advice("Each of the results is a true mass.")
     yield (
         "A conventional mass is that of a weight of 8000 kg/m³ which balances the piece in air of "
         "1.2 kg/m³. Use a true mass only with the density that is given here."

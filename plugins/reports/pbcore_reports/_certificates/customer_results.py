@@ -114,7 +114,8 @@ def _errors_plot(stages: Sequence[StageResult]) -> Plot:
 
 def _of_any_task(stage: StageResult, notes: list[str]) -> Iterator[Piece]:
     shown = attrs.evolve(stage, points=_for_customer(stage.points), tables=_tables(stage), notes=())
-    yield from presentation.result_blocks(shown)
+    if not stage.finds_weights:  # A set's masses stand in their table.
+        yield from presentation.result_blocks(shown)
     yield from _paragraph(notes)
     tested = [own for own in stage.instruments if own.under_test]
     for instrument in tested:
