@@ -79,7 +79,8 @@ class Shelf:
             weights: WeightSet = self._get("weights", name)
             return weights
         stage = self._stage_name(name)
-        if (weighed := self._stage(stage).weights) is None:
+        weighed: WeightSet | None = self._stage(stage).weights
+        if weighed is None:
             raise UnfitError(f'the stage "{stage}" gives no weight set; name a weighing')
         if name != TO_STAGE + stage:
             raise UnfitError(f'{quoted(name)} is no weight set; write "{TO_STAGE}{stage}"')
