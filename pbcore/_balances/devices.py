@@ -40,9 +40,14 @@ class Device(BaseDevice):
 
     @property
     def defining_inputs(self) -> dict[str, Quantity]:
-        """Those whose conditions limit its use: a piston's area, or any input of another model."""
+        """Those whose conditions limit its use: a piston's area and coefficients, or any input of
+        another model."""
         is_piston = isinstance(self.model, PistonInstrument)
-        return {k: each for k, each in self.quantities.items() if k == "area" or not is_piston}
+        return {
+            key: each
+            for key, each in self.quantities.items()
+            if key == "area" or each.holds_for.kind == "coefficient" or not is_piston
+        }
 
     @property
     def base_load(self) -> list[str]:

@@ -103,11 +103,12 @@ def warn_of_reference_temperature(device: Device, findings: Findings) -> None:
 
 
 def _of_found_inputs(side: Side, ledger: Ledger) -> Iterator[tuple[str, str]]:
-    """A lab may state the partners of other inputs anew, as it does a zero, but not an area's."""
+    """A lab may state a partner anew, as it does a zero, but not an area's or a coefficient's."""
     device = side.device
     for key, found in () if side.role.under_test else device.defining_inputs.items():
         holds = found.holds_for
-        if key == "area":
+        is_coefficient = holds.kind == "coefficient"
+        if key == "area" or is_coefficient:
             absent = [k for k in holds.found_with if not _is_partner(k, found, side, ledger)]
         else:
             absent = [k for k in holds.found_with if k not in device.quantities]
@@ -116,11 +117,13 @@ def _of_found_inputs(side: Side, ledger: Ledger) -> Iterator[tuple[str, str]]:
         elif holds.pressures and _is_other_mode(holds, device) and not _came_with(found, device):
             yield key, f"was found in {holds.mode} mode; find it in {device.mode} mode"
         if absent:
+            whole = ', or the whole instrument with based_on = "@stages.NAME"' * (
+                not is_coefficient
+            )
             yield (
                 key,
                 f"was found together with its {' and '.join(absent)}, and is wrong without; take "
-                "that from the same stage too, or the whole instrument with based_on = "
-                '"@stages.NAME"',
+                f"that from the same stage too{whole}",
             )
 
 

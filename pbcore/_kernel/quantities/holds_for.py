@@ -28,7 +28,8 @@ class HoldsFor:
     direction: str = ""
     """"up" or "down"."""
     kind: str = ""
-    """An "offset" adds to a pressure. A pressure is proportional to a "factor"."""
+    """An "offset" adds to a pressure. A pressure is proportional to a "factor". A
+    "coefficient" of a fitted curve needs those that it was `found_with` from the same fit."""
     found_with: tuple[str, ...] = ()
     """The other inputs of its instrument, such as "distortion", without which it is wrong."""
     words: str = ""

@@ -3,7 +3,8 @@
 from pbcore.plugin import Code, Example, Fluid, Instrument, Task, hookimpl
 from pbcore_oil._balance import OilBalance
 from pbcore_oil._closure import ClosureTask
-from pbcore_oil._controlled_clearance import GAP_CLOSED, ControlledClearance
+from pbcore_oil._codes import CODES
+from pbcore_oil._controlled_clearance import ControlledClearance
 from pbcore_oil._examples import EXAMPLES
 from pbcore_oil._liquids import LIQUIDS
 
@@ -22,7 +23,7 @@ def pbcore_tasks() -> list[type[Task]]:
 
 @hookimpl
 def pbcore_codes() -> list[Code]:
-    return [GAP_CLOSED]
+    return list(CODES)
 
 
 @hookimpl

@@ -9,11 +9,28 @@ import numpy as np
 
 from pbcore import StageResult, Table
 from pbcore.maths import Number, total
-from pbcore.plugin import Axis, Column, Curve, Input, Numbers, Outputs, Plot, Point, Stage, Task
+from pbcore.plugin import (
+    Axis,
+    Column,
+    Curve,
+    HoldsFor,
+    Input,
+    Numbers,
+    Outputs,
+    Plot,
+    Point,
+    Stage,
+    Task,
+)
+from pbcore_oil._codes import OUTLYING_FALL_RATE
 from pbcore_oil._controlled_clearance import JACKET_PRESSURE
 
 _ONE_LOAD = 0.01
 """Pressures that differ by less than this part belong to one load."""
+_FALSE_ALARM = 0.01
+"""The chance that any of a stage's good fall rates is taken for an outlier."""
+_USUAL_MISS = 0.25
+"""A fall rate within this part of what the others give is no outlier, however well they agree."""
 
 
 @attrs.frozen
@@ -73,12 +90,26 @@ class ClosureTask(Task):
                     "the piston must fall more slowly as the jacket pressure rises; check these"
                 )
                 raise stage.refusal(message, "fall_rate", rows)
+        self._misses = np.empty(len(self._gaps))
+        for rows, line in zip(self._loads, self._lines, strict=True):
+            self._misses[rows] = self._gaps[rows] - line.at(self._jackets[rows])
+        self._dof = len(self._gaps) - 2 * len(self._loads)
+        self._warn_of_outlier()
         spreads, dof = self._scatter_of_closings()
         self._weights = (spreads.min() / spreads) ** 2 if spreads.all() else np.ones(len(spreads))
         self._scatter = [
             stage.error("scatter", u, "Pa", index=index, dof=dof, ensemble=True)
             for index, u in enumerate(spreads)
         ]
+        conditions = HoldsFor(
+            kind="coefficient",
+            pressures=(float(self._pressures.min()), float(self._pressures.max())),
+            cure="measure fall rates at these pressures too",
+        )
+        self.holds_for = {
+            "closure_pressure": attrs.evolve(conditions, found_with=("closure_slope",)),
+            "closure_slope": attrs.evolve(conditions, found_with=("closure_pressure",)),
+        }
 
     def _check_rows(self) -> None:
         if len(self._loads) < 2:
@@ -87,6 +118,33 @@ class ClosureTask(Task):
             if len(set(self._jackets[rows])) < 3:
                 message = "each load needs three or more jacket pressures; add another"
                 raise self.stage.refusal(message, "jacket_pressure", rows)
+
+    def _warn_of_outlier(self) -> None:
+        """Set the worst row against the lines and the scatter that the others give.
+
+        Of three rows at a load, each lies as far from the other two, so all are named.
+        """
+        from scipy.special import stdtrit
+
+        freedom = np.empty(len(self._gaps))
+        for rows in self._loads:
+            freedom[rows] = 1 - _leverage(self._jackets[rows], self._jackets[rows])
+        shares = self._misses**2 / freedom
+        variances = (self._misses @ self._misses - shares) / (self._dof - 1)
+        limit = stdtrit(self._dof - 1, 1 - _FALSE_ALARM / 2 / len(shares))
+        rates, expected = self._gaps**3, (self._gaps - self._misses / freedom) ** 3
+        is_far = (shares > limit**2 * variances) & (abs(rates - expected) > _USUAL_MISS * expected)
+        suspects = np.flatnonzero(is_far & np.isclose(shares / (shares.max() or 1), 1)).tolist()
+        if suspects:
+            load = next(rows for rows in self._loads if suspects[0] in rows)
+            named = sorted(load) if len(load) == 3 else suspects
+            self.stage.warn(
+                f"{'this fall rate' if len(named) == 1 else 'one of these fall rates'} lies far "
+                "from the line through the others at its load. It is kept; check it and its "
+                "jacket pressure, and correct the row or remove it",
+                points=named,
+                code=OUTLYING_FALL_RATE,
+            )
 
     def _scatter_of_closings(self) -> tuple[np.ndarray, int]:
         """The type A uncertainty of each load's closing pressure, and their degrees of freedom.
@@ -97,9 +155,8 @@ class ClosureTask(Task):
         from scipy.special import fdtri
 
         pairs = list(zip(self._loads, self._lines, strict=True))
-        misses = [self._gaps[rows] - line.at(self._jackets[rows]) for rows, line in pairs]
-        dof = len(self._gaps) - 2 * len(pairs)
-        deviation = math.sqrt(sum(each @ each for each in misses) / dof)
+        dof = self._dof
+        deviation = math.sqrt(self._misses @ self._misses / dof)
         reaches = np.array([_reach(self._jackets[rows], line) for rows, line in pairs])
         if spare := len(pairs) - 2:
             pressures = np.array([self._pressures[rows].mean() for rows in self._loads])
@@ -156,5 +213,10 @@ def _rows_by_load(pressures: np.ndarray) -> list[list[int]]:
 
 def _reach(jackets: np.ndarray, line: _Line) -> float:
     """The u of the line's root, for each unit of scatter about the line."""
-    leverage = (line.root - line.centre) ** 2 / np.sum((jackets - line.centre) ** 2)
-    return math.sqrt(1 / len(jackets) + leverage) / float(abs(line.slope))
+    return math.sqrt(_leverage(jackets, line.root)) / float(abs(line.slope))
+
+
+def _leverage(jackets: np.ndarray, at: Number) -> Number:
+    """The variance of a line through readings at `jackets`, as a part of that of one reading."""
+    centre = jackets.mean()
+    return 1 / len(jackets) + (at - centre) ** 2 / np.sum((jackets - centre) ** 2)

@@ -5,16 +5,12 @@ from collections.abc import Callable, Iterator
 import attrs
 
 from pbcore.maths import Number
-from pbcore.plugin import DISTORTION, Caution, Code, EquationTerms, Input, Values
+from pbcore.plugin import DISTORTION, Caution, EquationTerms, Input, Values
 from pbcore_oil._balance import OilBalance
+from pbcore_oil._codes import GAP_CLOSED, POSITIVE_DISTORTION
 
 JACKET_PRESSURE = Input(
     "jacket_pressure", "Pa", "The pressure on the outside of the cylinder", range=(0, 2e9)
-)
-GAP_CLOSED = Code(
-    "gap-closed",
-    "The jacket pressure is at or above the one that closes the gap, so the piston cannot float.",
-    "Check `jacket_pressure`, `closure_pressure` and `closure_slope`, and their units.",
 )
 
 
@@ -70,6 +66,12 @@ class ControlledClearance(OilBalance):
             "this jacket pressure would close the gap; check it, closure_pressure and "
             "closure_slope",
             code=GAP_CLOSED,
+        )
+        yield Caution(
+            x.distortion > 0,
+            "the distortion is positive, but here it is that of the piston alone, which is "
+            "negative; check its sign",
+            code=POSITIVE_DISTORTION,
         )
 
 

@@ -5,7 +5,7 @@ import math
 import GTC
 import numpy as np
 import pytest
-from helpers import approx, job, pressure, refusal, seeded
+from helpers import approx, job, pressure, refusal, run_example, seeded, write_example
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -151,3 +151,46 @@ def test_the_interval_covers(scatter_of_loads):
 )
 def test_rows_that_give_no_closure_are_refused(rows, words):
     assert words in refusal(closure(*rows).run)
+
+
+def test_the_example_is_quiet(tmp_path):
+    assert not run_example(tmp_path, "clearance").findings
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "code"),
+    [
+        ("instruments.primary.closure_slope", {"value": 0.5, "u": 0.01}, "other-conditions"),
+        (
+            "instruments.primary.closure_pressure",
+            {"value": "30 MPa", "u": "1 MPa"},
+            "other-conditions",
+        ),
+        # 350 kg on 4.9 mm² make 700 MPa, and the fall rates end at 200 MPa.
+        ("weights.set.pieces.b", "300 kg", "outside-calibrated-range"),
+        ("instruments.primary.distortion.value", "0.72 ppm/MPa", "positive-distortion"),
+    ],
+)
+def test_a_doubtful_use_of_the_balance_is_named(tmp_path, key, value, code):
+    result = job(write_example(tmp_path, "clearance")).set(key, value).run()
+    assert {doubt.code for doubt in result["use"].open_doubts} == {code}
+
+
+@pytest.mark.parametrize("row", [0, 5, 10, 15])
+@pytest.mark.parametrize("factor", [10, 0.1])
+def test_a_fall_rate_that_is_ten_times_off_is_named(row, factor):
+    pressures, jackets, gaps = simulated([50, 100, 150, 200], np.random.default_rng(1))
+    gaps[row] *= factor ** (1 / 3)
+    (doubt,) = closure(pressures, jackets, gaps).run()["fall"].open_doubts
+    assert (doubt.code, list(doubt.place.rows)) == (
+        "outlying-fall-rate",
+        [row + 2],
+    )  # After the heading.
+
+
+@pytest.mark.parametrize(("gap", "rows"), [(20, []), (20.2, []), (23, [[5, 6, 7]])])
+def test_of_three_fall_rates_any_may_be_the_outlier(gap, rows):
+    """The other two give 20. (20.2/20)³ is 3 % more, and (23/20)³ is 52 % more."""
+    gaps = [30, 20, 10, 30, gap, 10, 30, 20, 10]
+    result = closure(np.repeat([50, 100, 150], 3), [10, 20, 30] * 3, gaps).run()
+    assert [list(doubt.place.rows) for doubt in result["fall"].open_doubts] == rows
