@@ -116,6 +116,13 @@ def solve(residual: Callable[..., Number], guess: Number, *parameters: Number) -
     raise ArithmeticError("an equation of the model has no solution near these values")
 
 
+class _Variable(Gradient):
+    """Its slopes are derivatives and no uncertainties."""
+
+    __slots__ = ()
+    spread = 0.0
+
+
 def linearised(
     function: Callable[[list[Number]], Number], at: Sequence[float]
 ) -> tuple[Number, list[Number]]:
@@ -125,7 +132,7 @@ def linearised(
     (10.0, [5.0, 2.0])
     """
     names = [str(index) for index in range(len(at))]
-    found = function([Gradient(value, {name: 1.0}) for name, value in zip(names, at, strict=True)])
+    found = function([_Variable(value, {name: 1.0}) for name, value in zip(names, at, strict=True)])
     slopes = found.slopes if isinstance(found, Gradient) else {}
     return nominal(found), [slopes.get(name, 0.0) for name in names]
 
