@@ -349,3 +349,34 @@ def test_the_example_finds_what_was_simulated(tmp_path):
     assert area.value == approx(980.52e-6, abs=3 * area.u_a)
     assert expansion.value == approx(22e-6, abs=expansion.U)
     assert not result.findings
+
+
+@pytest.mark.parametrize("start", ["0.02 deg", "0.36 deg", "3 deg"])
+def test_a_tilt_is_found(start):
+    """1 kg on 980 mm² makes 10 kPa when upright, and 20 ppm less where cos θ = 1 − 20e-6."""
+    built = job().conditions(gravity="9.8 m/s^2", air={"density": "1.2 kg/m^3"})
+    built.weights("w", basis="true", density="8000 kg/m^3", pieces={"a": "1 kg", "b": "2 kg"})
+    built.instrument("gauge", model="reference-gauge", mode="gauge", terms={"all": {"u": "1 ppm"}})
+    piston = {"area": "980 mm^2", "reference_temperature": "20 degC", "expansion": "9e-6 1/K"}
+    built.instrument("b", model="gas-balance", mode="gauge", weights="w", tilt=start, **piston)
+    per_kilogram = 1e4 * (1 - 1.2 / 8000) * (1 - 20e-6)
+    points = [
+        {"test.load": load, "reference.reading": f"{mass * per_kilogram!r} Pa"}
+        for load, mass in {"a": 1, "b": 2, "a b": 3}.items()
+    ]
+    sides = {
+        "reference": {"instrument": "gauge"},
+        "test": {"instrument": "b", "temperature": "20 degC"},
+    }
+    built.stage("cal", task="characterise", find=["tilt"], points=points, **sides)
+    tilt, angle = built.run()["cal"].results["tilt"], math.acos(1 - 20e-6)
+    assert (tilt.value, tilt.u) == approx((angle, 1e-6 / math.tan(angle)), rel=1e-4)
+
+
+def test_results_are_described_and_a_small_one_is_in_pascals():
+    stage = cell(30 + 1e7 * SIGNALS + NOISE, ["span", "zero.offset"]).run()["cal"]
+    assert stage.shown == {"zero.offset": "Pa"}
+    assert stage.notes[0] == (
+        "The quantities are: span (Pressure at a signal of 1); "
+        "zero.offset (Pressure at no signal); signal (What it shows)."
+    )

@@ -113,7 +113,10 @@ def check_valid(content):
 
 
 @needs_schemas
-@pytest.mark.parametrize("name", ["chain", "drift", "method-a", "fpg8601", "inmetro", "gauge"])
+@pytest.mark.parametrize(
+    "name",
+    ["chain", "drift", "method-a", "fpg8601", "inmetro", "gauge", "characterise", "clearance"],
+)
 def test_every_stage_of_an_example_is_valid(name):
     for stage in example(name).stages:
         check_valid(written(example(name), stage=stage))

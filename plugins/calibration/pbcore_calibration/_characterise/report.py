@@ -1,14 +1,14 @@
 """The tables, notes and plots of a characterisation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
 
 from pbcore import Estimates, StageResult, Table
 from pbcore.physics import ZERO_CELSIUS
-from pbcore.plugin import Axis, Column, Curve, Plot, Stage
-from pbcore.presentation import amount
+from pbcore.plugin import TEMPERATURE, Axis, Column, Curve, Input, Plot, Stage
+from pbcore.presentation import amount, display_unit
 from pbcore_calibration._characterise.codes import MODEL_MISFIT
 from pbcore_calibration._characterise.misfit import Misfit
 from pbcore_calibration._characterise.model_fit import ModelFit
@@ -19,6 +19,8 @@ from pbcore_calibration._common.reference_check import warn_if_better
 FITTED = "fitted"
 
 _MOST_OF_THE_VARIANCE = 0.5
+_SMALL = 0.01
+"""A result under this part of the highest pressure is shown as a difference is."""
 
 
 class Report:
@@ -52,7 +54,8 @@ class Report:
             points=attrs.evolve(result.points.extended(*columns), title="Comparisons"),
             tables={FITTED: self._levels_table(fitted)},
             figures={"fit_dof": fit.fit.dof, **self._repeatability},
-            notes=self._notes(result.unit),
+            shown=dict(self._small_units(result)),
+            notes=[self._legend(result), *self._notes(result.unit)],
             plots=self._plots(fitted.values),
         )
 
@@ -86,6 +89,28 @@ class Report:
             self._small("deviation", grouping.deviations(differences, levels), "s"),
         ]
         return Table("The fitted instrument at each nominal pressure", columns)
+
+    def _small_units(self, result: StageResult) -> Iterator[tuple[str, str]]:
+        for key, found in result.results.items():
+            size = max(abs(found.value), found.U)
+            if found.unit == "Pa" and size < _SMALL * abs(self._pressures).max():
+                yield key, display_unit("Pa", result.unit, small=size).text
+
+    def _legend(self, result: StageResult) -> str:
+        """The model's words for the inputs that were found, and for the readings that varied.
+
+        Those for the usual temperature speak of a piston, which the model may not have.
+        """
+        model = self._stage.side("test").model
+        varied = {column.name for column in result.readings.columns}
+        found = [each for each in model.inputs if each.name in result.results]
+        read = [each for each in model.readings if f"test.{each.name}" in varied]
+        meanings = [
+            f"{each.name.replace('_', ' ')} ({each.help.rstrip('.')})"
+            for each in (*found, *read)
+            if isinstance(each, Input) and each is not TEMPERATURE
+        ]
+        return f"The quantities are: {'; '.join(meanings)}."
 
     def _notes(self, unit: str) -> list[str]:
         used = self._pressures[self._fit.used]
