@@ -456,7 +456,7 @@ def test_a_found_closure_gives_the_truth_anywhere(there, count):
     """The gap closes at 9 MPa + p/2, so with 9 MPa in the jacket the factor is 1 + d p/2."""
     points = [
         {"pressure": f"{p} MPa", "jacket_pressure": f"{jacket} MPa", "fall_rate": f"{rate} m/s"}
-        for p in (2, 4, 6)
+        for p in (1, 3, 5)
         for jacket in (0, 2, 4, 6)
         for rate in [((9 + p / 2 - jacket) * 1e-3) ** 3]
     ]
