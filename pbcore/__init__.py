@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from pbcore._api.lone_quantity import quantity
     from pbcore._api.objects import weight_set
     from pbcore._api.propagation import propagate
-    from pbcore._api.script_warnings import FindingWarning
     from pbcore._jobs.records.archive import Record, RecordedResult, RecordedWork
     from pbcore._kernel.budgets.budget import Budget, BudgetRow
     from pbcore._kernel.budgets.estimate import Estimate
@@ -30,6 +29,7 @@ if TYPE_CHECKING:
     from pbcore._kernel.quantities.papers import Papers, Standard
     from pbcore._kernel.quantities.stated import Probe, StatedValue
     from pbcore._kernel.quantities.traceability import ChainLink
+    from pbcore._kernel.script_warnings import FindingWarning
     from pbcore._kernel.stages.cells_read import CellsRead
     from pbcore._kernel.stages.result_tables import Table
     from pbcore._kernel.stages.results import (
@@ -68,7 +68,7 @@ else:
         "pbcore._api.lone_quantity",
         "pbcore._api.objects",
         "pbcore._api.propagation",
-        "pbcore._api.script_warnings",
+        "pbcore._kernel.script_warnings",
     )
 
 __all__ = [

@@ -6,7 +6,6 @@ from typing import Any
 import attrs
 import numpy as np
 
-from pbcore._api import script_warnings
 from pbcore._api.full_registry import Registry
 from pbcore._api.job import Job
 from pbcore._api.objects import (
@@ -25,6 +24,7 @@ from pbcore._api.translation import ONE_UNCERTAINTY
 from pbcore._balances.usual_keys import BAROMETER_HEAD, HEAD
 from pbcore._jobs.reading.conditions import AIR_FORMULA, CONDITIONS, check_rivals
 from pbcore._jobs.reading.kept_standards import KeptStandards
+from pbcore._kernel import script_warnings
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.codes import GIVEN_TWICE, ONE_OBJECT_TWO_ERRORS, UNUSED_UNCERTAINTY
@@ -62,6 +62,7 @@ class Apparatus(Equipment):
         }
         stated = _stated(readings, declarations)
         _refuse_rivals(stated)
+        _refuse_columns_of_terms(stated.get("terms"))
         job = Job(registry=self.registry)
         keys, columns = {}, {}
         for key, item in stated.items():
@@ -165,6 +166,16 @@ def _refuse_rivals(stated: Mapping[str, Any]) -> None:
     findings = Findings()
     check_rivals({key for key, item in stated.items() if item is not None}, Place(), findings)
     findings.raise_if_any()
+
+
+def _refuse_columns_of_terms(terms: Any) -> None:
+    for name, term in terms.items() if isinstance(terms, Mapping) else ():
+        if _is_column("terms", term):
+            raise refusal(
+                f"terms.{name}",
+                "a term is one quantity, and this is a column; pass one of its items, or add the "
+                "column to the pressures that this call gives",
+            )
 
 
 def _as_one_error(job: Job, key: str, item: Any) -> Any:

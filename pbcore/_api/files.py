@@ -53,6 +53,12 @@ def save_record(result: Result, file: FilePath) -> None:
     """Write a record for later jobs to build on, as `--save` does."""
     from pbcore._outputs.record_writer import record_bytes
 
+    if not isinstance(result, Result):
+        raise refusal(
+            str(file),
+            "a record needs the result of a whole job, as Job.run() gives it; for one budget, use "
+            "write_report, write_csv or to_json",
+        )
     _check_results(result, file)
     _write_result(result, Path(file), [record_bytes(result)])
 

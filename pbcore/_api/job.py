@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, Self
 
 import attrs
 
-from pbcore._api import script_warnings
 from pbcore._api.changes import RIVALS, in_words, set_key
 from pbcore._api.full_registry import Registry
 from pbcore._api.rebuilt import restated_keys
@@ -20,6 +19,7 @@ from pbcore._jobs.reading.based_on_stages import write_out_stages
 from pbcore._jobs.reading.kept_standards import KeptStandards
 from pbcore._jobs.reading.restating import apply_amendments
 from pbcore._jobs.run import Progress, Run
+from pbcore._kernel import script_warnings
 from pbcore._kernel.codes import GIVEN_TWICE
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import Place
@@ -249,6 +249,7 @@ class Job:
             with findings.at(Place(key=key)):
                 set_key(document, key, raw, folder, warn_if_absent=key not in self._ever_set)
         write_out_stages(document)
+        document.script_names = translation.names
         translation.warn_of_reuse(findings)
         self._registry.add(*translation.contributions)
         return document

@@ -10,6 +10,7 @@ import attrs
 from pbcore._api.full_registry import Registry
 from pbcore._api.job import Job
 from pbcore._api.objects import QuantityKeys, quantity_keys
+from pbcore._kernel import script_warnings
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.points.point import Numbers
@@ -99,6 +100,7 @@ def _estimate_of(item: QuantityKeys) -> Estimate:
     job = Job(registry=Registry(installed=False)).register(_Itself)
     job.stage(stage := item.input or f"quantity {item.serial}", task="itself", value=item)
     result = job.run()
+    script_warnings.pass_on(result.findings, stacklevel=5)  # As from an operator.
     estimate, link = result[stage].results["value"], result.chain[-1]
     # This stage is no measurement, and stays in the chain only to carry a sensor's papers.
     return attrs.evolve(estimate, link=NO_LINK, stages=(link.id,) if link.standards else link.uses)

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from pbcore._api import script_warnings
 from pbcore._api.full_registry import Registry
 from pbcore._api.job import Job
-from pbcore._api.objects import with_own_serial
+from pbcore._api.objects import QuantityKeys, is_unnamed_error, with_own_serial
+from pbcore._kernel import script_warnings
 from pbcore._kernel.budgets.estimate import Estimate
+from pbcore._kernel.budgets.namesakes import warn_of_namesakes
 from pbcore._kernel.codes import REDUNDANT_KEY
 from pbcore._kernel.instruments.declarations import Input
 from pbcore._kernel.numbers.functions import Number
@@ -49,6 +50,8 @@ def propagate(
     formula = _Formula(model, list(inputs), unit)
     result = _job(formula, inputs, correlations or {}).evaluation(**evaluation).run()
     script_warnings.pass_on(result.findings, stacklevel=2)
+    given = [item for item in inputs.values() if isinstance(item, Estimate)]
+    warn_of_namesakes(given, stacklevel=2)
     if "cmc" in evaluation:
         script_warnings.warn("cmc", _NO_CMC, REDUNDANT_KEY, stacklevel=2)
     return formula.shaped(result["model"].results)
@@ -115,7 +118,12 @@ def _job(
     formula: _Formula, inputs: Mapping[str, Any], correlations: Mapping[tuple[str, str], float]
 ) -> Job:
     job = Job(registry=Registry(installed=False)).register(_task(formula))
-    job.quantities(**{name: with_own_serial(item) for name, item in inputs.items()})
+    quantities = {name: with_own_serial(item) for name, item in inputs.items()}
+    for first, second in correlations:
+        if is_unnamed_error(inputs.get(second)) and inputs[second] is inputs.get(first):
+            # Their stated correlation shows that two errors are meant, so no warning is due.
+            quantities[second] = QuantityKeys(quantities[second], inputs[second].written_unit)
+    job.quantities(**quantities)
     job.stage("model", task="model", **{k: f"@quantities.{n}" for n, k in formula.keys.items()})
     for pair, r in correlations.items():
         first, second = (getattr(inputs.get(name), "input", "") or name for name in pair)

@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from pbcore._api import script_warnings
 from pbcore._api.objects import QuantityKeys, is_influence, values_of, with_unit
+from pbcore._kernel import script_warnings
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.codes import PAIRED_BY_POSITION
 from pbcore._kernel.mistakes import UnfitError

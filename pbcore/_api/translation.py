@@ -27,7 +27,8 @@ from pbcore._kernel.budgets.settings import Settings
 from pbcore._kernel.codes import ONE_OBJECT_TWO_ERRORS
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.mistakes import Place, UnfitError
-from pbcore._kernel.numbers.uncertain import is_uncertain
+from pbcore._kernel.numbers.uncertain import is_uncertain, slopes_by_label, value_of
+from pbcore._kernel.units.parsing import parse_unit
 from pbcore._tables.reader import HeldFile
 
 ONE_UNCERTAINTY = (
@@ -66,6 +67,8 @@ class Translation:
     contributions: list[Any] = attrs.Factory(list)
     uses: dict[str, list[tuple[str, ...]]] = attrs.Factory(dict)
     """By its serial, the keys to which each unnamed quantity was passed."""
+    names: set[str] = attrs.Factory(set)
+    """Those that the script gave to its quantities."""
 
     def warn_of_reuse(self, findings: Findings) -> None:
         """The pieces of a set, and the points of a stage, may well share one statement."""
@@ -85,11 +88,11 @@ class Translation:
         if isinstance(item, Equipment):
             self.contributions += item.contributions
             return self._name(item.section, item.name, item.keys)
+        if isinstance(item, QuantityKeys):
+            self._note_use(item, path)
         if isinstance(item, QuantityKeys) and item.input and path != ("quantities", item.input):
             unnamed = QuantityKeys(item, item.written_unit)
             return f"@quantities.{self._name('quantities', item.input, unnamed)}"
-        if is_unnamed_error(item) and "serial" not in item:
-            self.uses.setdefault(item.serial, []).append(path)
         if _holds_table(item, path):
             return self._table(item, path)
         if isinstance(item, Mapping):
@@ -100,6 +103,13 @@ class Translation:
         if isinstance(item, list | tuple | range | Estimates):
             return [self.plain(part, (*path, str(index))) for index, part in enumerate(item)]
         return os.fspath(item) if isinstance(item, os.PathLike) else item
+
+    def _note_use(self, item: QuantityKeys, path: tuple[str, ...]) -> None:
+        has_stated_serial = "serial" in item and not isinstance(item["serial"], ObjectSerial)
+        if item.input:
+            self.names.add(item.input)
+        elif is_unnamed_error(item) and not has_stated_serial:
+            self.uses.setdefault(item.serial, []).append(path)
 
     def _mapping(self, item: Mapping[Any, Any], path: tuple[str, ...]) -> Any:
         unit = getattr(item, "written_unit", "")
@@ -116,6 +126,8 @@ class Translation:
         if unit and is_array(item.get("value")):  # As for a sweep.
             if len(item) > 1:
                 raise UnfitError(f'{".".join(path)}: an array with an uncertainty goes in "points"')
+            if any(isinstance(value, Estimate) or is_uncertain(value) for value in item["value"]):
+                raise UnfitError(f'{".".join(path)}: a column of results goes in "points"')
             return [with_unit(float(value), unit) for value in item["value"]]
         return {str(key): self.plain(value, (*path, str(key))) for key, value in item.items()}
 
@@ -149,10 +161,28 @@ def _estimate(item: Any, unit: str, path: tuple[str, ...]) -> Estimate | None:
     if isinstance(item, BudgetRow):
         raise UnfitError(f"{'.'.join(path)}: a budget row is no input; pass its result instead")
     if is_uncertain(item):
+        _refuse_unconverted(item, unit, path)
         return Estimate.of_number(item, unit, ".".join(path).replace(" ", ""), Settings())
     if isinstance(item, Estimate):
         return item
     return estimate_of_influence(item) if is_influence(item) else None
+
+
+def _refuse_unconverted(number: Any, unit: str, path: tuple[str, ...]) -> None:
+    """A result's `ufloat` is in SI units, and so is a sum or a difference of such numbers."""
+    stated, parts = parse_unit(unit), slopes_by_label(number)
+    are_added = all(
+        abs(slope) == 1 and parse_unit(result.unit).dimension == stated.dimension
+        for result, slope in parts
+    )
+    if not (parts and are_added):
+        return
+    first = parts[0][0]
+    if stated.factor != 1 or (stated.offset and value_of(number) == first.value):
+        raise UnfitError(
+            f"{'.'.join(path)}: the ufloat of a result is in {first.unit}, even after "
+            f'to("{unit}"); give it the unit "{first.unit}", or pass the result itself'
+        )
 
 
 def _holds_table(item: Any, path: tuple[str, ...]) -> bool:

@@ -103,6 +103,13 @@ ONE_OBJECT_TWO_ERRORS = Code(
     "A script passes one unnamed quantity to two keys, and each key has an error of its own.",
     "Give the quantity a name if it is one error. If it is two, make two quantities.",
 )
+ONE_NAME_TWO_ERRORS = Code(
+    "one-name-two-errors",
+    "A script combines results that rest on different quantities of one name, which are separate "
+    "errors.",
+    "If it is one error, name the uncertainty alone, and give each value beside it. If it is two, "
+    "rename one.",
+)
 CANCELS_OVER_TIME = Code(
     "cancels-over-time",
     "A term is taken as the same error on dates far apart, so it cancels.",

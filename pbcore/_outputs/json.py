@@ -112,7 +112,8 @@ def _cells(column: Column, fold: bool) -> list[Any]:
     if len(values) <= limits.BUDGETED_POINTS:
         return [_estimate(estimate, fold) for estimate in values]
     figures = zip(
-        *(array.tolist() for array in (values.value, values.u, values.dof, values.k)), strict=True
+        *(array.tolist() for array in (values.value, values.u, values.dof, values.k, values.U)),
+        strict=True,
     )
     cells = [_figures(column.unit, *row) for row in figures]
     for cell, reported in zip(cells, values.U_reported.tolist(), strict=True):
@@ -121,12 +122,12 @@ def _cells(column: Column, fold: bool) -> list[Any]:
     return cells
 
 
-def _figures(unit: str, value: float, u: float, dof: float, k: float) -> dict[str, Any]:
-    return {"value": value, "unit": unit, "u": u, "dof": _plain(dof), "k": k, "U": k * u}
+def _figures(unit: str, value: float, u: float, dof: float, k: float, U: float) -> dict[str, Any]:
+    return {"value": value, "unit": unit, "u": u, "dof": _plain(dof), "k": k, "U": U}
 
 
 def _estimate(estimate: Estimate, fold: bool) -> dict[str, Any]:
-    data = _figures(estimate.unit, estimate.value, estimate.u, estimate.dof, estimate.k)
+    data = _figures(estimate.unit, estimate.value, estimate.u, estimate.dof, estimate.k, estimate.U)
     data["U_reported"] = estimate.U_reported
     data |= {
         "coverage": estimate.coverage,

@@ -66,6 +66,8 @@ class Document:
     """The sections of each file that amends a job which it includes."""
     replaced_columns: set[str] = attrs.Factory(set)
     """The keys of stages that a script has set, each in place of any column."""
+    script_names: set[str] = attrs.Factory(set)
+    """The names that a script gave with `quantity(name=...)`."""
     incomplete: bool = False
     """A file could not be read, so further checks would only find what it would have declared."""
     _included: set[Path] = attrs.Factory(set)

@@ -40,7 +40,8 @@ class Lab:
 
     @classmethod
     def of(cls, document: Document, registry: BaseRegistry) -> "Lab":
-        findings, sections, ledger = document.findings, document.sections, Ledger()
+        findings, sections = document.findings, document.sections
+        ledger = Ledger(script_names=set(document.script_names))
         stated = flatten(sections["conditions"].items(), conditions.KEYS, findings)
         (formula,) = read_options(stated, [conditions.AIR_FORMULA], Place(), findings).values()
         records = Records(document, registry, ledger)

@@ -13,6 +13,7 @@ import numpy as np
 from pbcore._kernel.budgets.budget import BudgetRows, budget_rows
 from pbcore._kernel.budgets.coverage import combine, coverage_of
 from pbcore._kernel.budgets.display import Displayed, printing
+from pbcore._kernel.budgets.namesakes import warn_of_namesakes
 from pbcore._kernel.budgets.settings import Settings
 from pbcore._kernel.budgets.simulated import MonteCarlo
 from pbcore._kernel.findings import Finding
@@ -116,10 +117,13 @@ class Estimate(Displayed):
 
     @property
     def ufloat(self) -> Any:
-        """An `uncertainties` number in SI units, correlated with every other result's."""
+        """An `uncertainties` number, correlated with every other result's.
+
+        It is in SI units, even after `to`.
+        """
         si = self.in_si()
         number = VARIABLES.number(si.value, si.dependence, si.ledger)
-        return uncertain.labelled(number, si) if si.stages else number
+        return uncertain.labelled(number, si)
 
     @property
     def standards(self) -> list[Standard]:
@@ -255,6 +259,7 @@ def converted(values: Any, old_unit: str, unit: str) -> tuple[Any, float]:
 def _function(value: float, dimension: Dimension, *arguments: tuple[Estimate, float]) -> Estimate:
     """A function of some estimates, given its value and its derivative by each."""
     estimates, derivatives = zip(*arguments, strict=True)
+    warn_of_namesakes(estimates, stacklevel=4)
     ledger, dependences = _in_one_ledger(estimates)
     slopes: dict[str, float] = {}
     for dependence, derivative in zip(dependences, derivatives, strict=True):

@@ -17,30 +17,50 @@ from pbcore._kernel.budgets.foreign_budget import as_estimate
 class Estimates(Sequence[Estimate]):
     """A column of results. Its figures are at hand as arrays; an item has its budget too.
 
+    Each array is a copy, which a script may change without changing the column.
     Arithmetic works item by item, with another column, an array, one estimate or a number.
     """
 
     __array_ufunc__ = None  # An array on the left hands the operation over to this class.
 
-    value: np.ndarray
-    u: np.ndarray
-    dof: np.ndarray
-    k: np.ndarray
+    _value: np.ndarray
+    _u: np.ndarray
+    _dof: np.ndarray
+    _k: np.ndarray
     _item: Callable[[int], Estimate]
     cmc: np.ndarray | float = 0.0
     floor: Sequence[str] | str = "CMC"
     _has_one_unit: bool = True
+    _expanded: np.ndarray | None = None
+    """The items' own U, since that of a foreign budget need not be k times u."""
 
     @classmethod
     def of(cls, items: Sequence[Budget]) -> "Estimates":
         estimates = list(map(as_estimate, items))
-        value, u, dof, k, cmc = np.array([(e.value, e.u, e.dof, e.k, e.cmc) for e in estimates]).T
+        figures = [(e.value, e.u, e.dof, e.k, e.cmc, e.U) for e in estimates]
+        value, u, dof, k, cmc, expanded = np.array(figures).T
         floor, has_one_unit = [e.floor for e in estimates], len({e.unit for e in estimates}) == 1
-        return cls(value, u, dof, k, estimates.__getitem__, cmc, floor, has_one_unit)
+        return cls(value, u, dof, k, estimates.__getitem__, cmc, floor, has_one_unit, expanded)
+
+    @property
+    def value(self) -> np.ndarray:
+        return np.array(self._value)
+
+    @property
+    def u(self) -> np.ndarray:
+        return np.array(self._u)
+
+    @property
+    def dof(self) -> np.ndarray:
+        return np.array(self._dof)
+
+    @property
+    def k(self) -> np.ndarray:
+        return np.array(self._k)
 
     @property
     def U(self) -> np.ndarray:
-        return np.multiply(self.k, self.u)  # type: ignore[no-any-return]
+        return np.array(self._k * self._u if self._expanded is None else self._expanded)
 
     @property
     def U_reported(self) -> np.ndarray:
@@ -64,7 +84,7 @@ class Estimates(Sequence[Estimate]):
         return int(np.argmax(abs(self.value)))
 
     def __len__(self) -> int:
-        return len(self.value)
+        return len(self._value)
 
     def __iter__(self) -> Iterator[Estimate]:
         return map(self._item, range(len(self)))
@@ -94,7 +114,8 @@ class Estimates(Sequence[Estimate]):
             return Estimates.of([estimate.to(unit) for estimate in self])
         value, scale = converted(self.value, self[0].unit, unit)
         item = functools.partial(self._item_in, unit)
-        return attrs.evolve(self, value=value, u=self.u * scale, item=item, cmc=self.cmc * scale)
+        u, cmc, expanded = self._u * scale, self.cmc * scale, self.U * scale
+        return attrs.evolve(self, value=value, u=u, item=item, cmc=cmc, expanded=expanded)
 
     def _item_in(self, unit: str, index: int) -> Estimate:
         return self._item(index).to(unit)

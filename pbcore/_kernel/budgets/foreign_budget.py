@@ -9,9 +9,11 @@ from pbcore._kernel.budgets.budget import Budget, BudgetRows
 from pbcore._kernel.budgets.coverage import coverage_of
 from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.settings import Settings
+from pbcore._kernel.mistakes import refusal
 from pbcore._kernel.quantities.identities import identity
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.sources import Source, Usage
+from pbcore._kernel.units.parsing import parse_unit
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -21,8 +23,17 @@ class _Foreign(Estimate):
     given: Budget = attrs.field(kw_only=True, repr=False)
 
     @property
+    def _scale(self) -> float:
+        return parse_unit(self.given.unit).factor / parse_unit(self.unit).factor
+
+    @property
+    def U(self) -> float:
+        """It need not be k times u: other software may have rounded it up."""
+        return float(self.given.U) * self._scale
+
+    @property
     def budget(self) -> BudgetRows:
-        scale = self.u / self.given.u if self.u else 1.0
+        scale = self._scale
         return BudgetRows(
             attrs.evolve(
                 row,
@@ -47,6 +58,8 @@ def as_estimate(given: Budget) -> Estimate:
     """A foreign budget comes in SI units. In arithmetic it is one independent input."""
     if isinstance(given, Estimate):
         return given
+    if not 0 <= float(given.U) < math.inf:
+        raise refusal("U", f"found {given.U}; a finite number of at least 0 is needed")
     value, u, dof, k = map(float, (given.value, given.u, given.dof, given.k))
     name = identity("budget", value, u, [row.identity for row in given.budget])
     ledger = Ledger(

@@ -66,7 +66,13 @@ def labelled(number: Any, label: object) -> Any:
 
 
 def labels_of(number: Any) -> list[Any]:
-    return [variable.label for variable in number.derivatives if type(variable) is _Label]
+    return [label for label, _ in slopes_by_label(number)]
+
+
+def slopes_by_label(number: Any) -> list[tuple[Any, float]]:
+    """Each label, with the derivative by the number that was given it."""
+    pairs = number.derivatives.items()
+    return [(variable.label, slope) for variable, slope in pairs if type(variable) is _Label]
 
 
 def input_error(source: str) -> Any:

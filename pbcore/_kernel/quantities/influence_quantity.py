@@ -61,8 +61,10 @@ def _shape(influence: InfluenceQuantity) -> dict[str, Any]:
             f"{influence.input} has the distribution {quoted(distribution)}; choose from normal, "
             f"{', '.join(HALF_WIDTHS)}"
         )
-    dof = getattr(influence, "dof", None) or math.inf
-    dof = parse_measure(dof)[0] if isinstance(dof, str) else dof
+    dof = getattr(influence, "dof", None)
+    if isinstance(dof, str):
+        dof = parse_measure(dof)[0] if dof else None
+    dof = math.inf if dof is None else dof
     if not _plain(dof) >= 1:
         raise UnfitError(f"dof is {quoted(dof)}; a number of at least 1 is needed")
     return {

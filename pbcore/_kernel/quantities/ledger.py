@@ -27,6 +27,7 @@ class Ledger:
     holds as a lasting one, with the occasion of its stage. `stated` has, for each stage, the values
     that it rests on. `chain` has every stage that is known, by its identity.
     `sensitivities` has those of each recorded stage, as its record holds them.
+    `script_names` are the names that a script gave to its quantities.
     """
 
     sources: dict[str, Source] = attrs.Factory(dict)
@@ -38,6 +39,7 @@ class Ledger:
     stated: dict[str, list[StatedValue]] = attrs.Factory(dict)
     sensitivities: dict[str, Any] = attrs.Factory(dict)
     chain: dict[str, ChainLink] = attrs.Factory(dict)
+    script_names: set[str] = attrs.Factory(set)
 
     def on_occasion(self, source: Source, occasion: str) -> Source:
         """The copy of a `per_occasion` source for one date, or for one stage without a date."""
@@ -50,6 +52,7 @@ class Ledger:
 
     def adopt(self, dependence: Dependence, other: "Ledger") -> dict[str, Number]:
         """Take in the sources of another job's result, and return its dependence on them here."""
+        self.script_names |= other.script_names
         needed = dict.fromkeys(dependence)
         for members in other.correlated_sets():
             if not needed.keys().isdisjoint(members):

@@ -12,7 +12,7 @@ from pbcore._kernel.budgets.estimate import Estimate
 from pbcore._kernel.budgets.estimates import Estimates
 from pbcore._kernel.budgets.foreign_budget import as_estimate
 from pbcore._kernel.findings import Finding
-from pbcore._kernel.mistakes import unknown
+from pbcore._kernel.mistakes import refusal, unknown
 from pbcore._kernel.quantities.ledger import Ledger
 from pbcore._kernel.quantities.papers import Papers, Standard
 from pbcore._kernel.quantities.traceability import ChainLink
@@ -232,8 +232,14 @@ class Result(Displayed):
 
 def as_result(given: Result | Budget) -> Result:
     """A budget on its own is the result "value" of a stage "budget", with its doubts."""
-    if not isinstance(given, Budget):
+    if isinstance(given, Result):
         return given
+    if not isinstance(given, Budget):
+        raise refusal(
+            "result",
+            f"found {type(given).__name__}; pass what Job.run() gives, one item of a column, or an "
+            "object with value, unit, u, dof, k, U and budget",
+        )
     estimate = as_estimate(given).in_si()
     stage = StageResult(
         name="budget",

@@ -102,10 +102,10 @@ def _grid_columns(
         numbers = [in_unit(math.nan if values[row] is None else values[row], unit) for row in rows]
         yield GridColumn(heading, label, _plain_cells(numbers, column, unit))
         return
-    reported, raised_to = values.U_reported, values.raised_to
+    in_si, reported, raised_to = values.value, values.U_reported, values.raised_to
     floors = np.broadcast_to(values.cmc, reported.shape)
     figures = [
-        (in_unit(values.value[row], unit), reported[row] / unit.factor, floors[row] / unit.factor)
+        (in_unit(in_si[row], unit), reported[row] / unit.factor, floors[row] / unit.factor)
         for row in rows
     ]
     pairs = [(value, not_below(U, floor)) for value, U, floor in figures]
@@ -116,7 +116,7 @@ def _grid_columns(
     if alone and not column.small and not unit.offset:
         yield GridColumn("U/value", "", [relative(U, value, floor) for value, U, floor in figures])
     if with_k:
-        yield GridColumn("k", "", [f"{values.k[row]:.2f}" for row in rows])
+        yield GridColumn("k", "", [f"{k:.2f}" for k in values.k[list(rows)]])
 
 
 def _plain_cells(numbers: list[float], column: Column, unit: Unit) -> list[str]:
