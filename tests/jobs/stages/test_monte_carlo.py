@@ -34,7 +34,7 @@ def test_jcgm_101_9_2_rectangular_inputs(last, interval, gum, digit):
 
 
 def test_jcgm_101_9_4_where_the_first_order_vanishes():
-    estimate, run = simulate(lambda a, b: a**2 + b**2, dict.fromkeys("ab", quantity(0, u=0.005)))
+    estimate, run = simulate(lambda a, b: a**2 + b**2, {x: quantity(0, u=0.005) for x in "ab"})
     assert (estimate.u, run.validates_gum) == (0, False)
     assert (run.mean, run.u, run.shortest_low, run.shortest_high) == approx(
         (50e-6, 50e-6, 0, 150e-6), abs=0.5e-6
