@@ -14,7 +14,7 @@ from pbcore._jobs.reading.calibrations import CALIBRATIONS
 from pbcore._jobs.reading.inputs.given import Given, is_uncertain_entry
 from pbcore._jobs.reading.inputs.references import is_reference
 from pbcore._jobs.reading.inputs.spreads import FORMS, SPREAD_KEYS
-from pbcore._kernel.codes import MISSING_UNCERTAINTY, NO_EFFECT
+from pbcore._kernel.codes import MISSING_UNCERTAINTY, REDUNDANT_KEY
 from pbcore._kernel.mistakes import Place, UnfitError, unknown
 
 _OF_A_QUANTITY = {"value", "components", *SPREAD_KEYS}
@@ -56,7 +56,7 @@ def set_key(
             Place(key=key),
             "is not stated there, so nothing was removed; check its spelling. A key that comes "
             "from based_on or from a column can only be given another value",
-            NO_EFFECT,
+            REDUNDANT_KEY,
         )
     if section == "stages":
         _replace_column(document, f"stages.{name}.", rest, raw)

@@ -39,7 +39,7 @@ QUANTITY: Rows = [
 ]
 WEIGHTS: Rows = [
     ("basis", "required", "true, conventional, brass, pressure", "How the pieces are stated"),
-    ("pieces", "", "table, a table file", "Each a mass, or `{ mass, density }`"),
+    ("pieces", "", "table, a table file", "Each a mass, `{ mass, density or volume }`"),
     ("density", "", "500 to 23000 kg/m^3", "Of the trim, and of the pieces that state none"),
     ("mass", "", "an uncertainty", "Of the pieces that state none"),
     ("correlation", "1", "0 to 1", "Between the pieces' masses"),

@@ -12,6 +12,7 @@ from pbcore._balances.usual_keys import BAROMETER_HEAD
 from pbcore._jobs.reading import conditions, job_settings
 from pbcore._jobs.reading.cmc_reader import CMC
 from pbcore._jobs.reading.equipment.paper_reader import PAPERS
+from pbcore._jobs.reading.equipment.weight_sets import PIECE_KEYS
 from pbcore._jobs.reading.measurements.accepts import ACCEPT
 from pbcore._jobs.reading.measurements.plans import PLAN, PLAN_KEYS
 from pbcore._jobs.reading.measurements.stage_reader import DEPARTURE, STAGE_OPTIONS
@@ -38,7 +39,7 @@ def job_schema(registry: BaseRegistry) -> Schema:
         "table_file": _table(_keys(TABLE_OPTIONS), or_value=True),
         "quantity": _quantity(registry, of_influences),
         "inputs_of_a_model": {**_table(of_influences), "minProperties": 1},
-        "piece": _either(_ref("quantity"), _table(_quantities("mass", "density"))),
+        "piece": _either(_ref("quantity"), _table(_quantities(*PIECE_KEYS))),
         "weights": _table(_weight_keys()),
         "side": _table(_side_keys(models)),
         "instrument": _chosen_by("model", {m.name: [*_instrument_keys(m)] for m in models}),

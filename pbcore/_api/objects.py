@@ -141,6 +141,7 @@ class Equipment:
 def weight_set(name: str, /, **keys: Any) -> Equipment:
     """A weight set with the keys of `[weights.NAME]`. Plain numbers are in SI units."""
     units = {"mass": "Pa" if keys.get("basis") == "pressure" else "kg", "density": "kg/m^3"}
+    units["volume"] = "m^3"
 
     def piece(stated: Any) -> Any:
         if isinstance(stated, Mapping) and not units.keys().isdisjoint(stated):

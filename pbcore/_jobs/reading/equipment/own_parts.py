@@ -8,7 +8,7 @@ from pbcore._balances.weights import Piece, WeightSet
 from pbcore._jobs.files.entries import Entry
 from pbcore._jobs.reading.equipment.loads import read_load
 from pbcore._jobs.reading.equipment.piece_names import check_name
-from pbcore._jobs.reading.equipment.weight_sets import mass_declaration, read_piece
+from pbcore._jobs.reading.equipment.weight_sets import read_piece
 from pbcore._jobs.reading.inputs.usage import Use
 from pbcore._jobs.reading.keys import read_option
 from pbcore._jobs.reading.lab import Lab
@@ -34,7 +34,7 @@ def read_own_parts(
             )
     for name, written_part in entry.items() if entry else ():
         with lab.findings.at(written_part.place):
-            part = read_piece(written_part, mass_declaration(weights.basis), use, lab.quantities)
+            part = read_piece(written_part, weights.basis, use, lab.quantities)
             lab.quantities.declare(part.mass)
             mass = part.mass.in_place_of(parts[name].mass) if name in parts else part.mass
             parts[name] = Piece(mass, part.density, part.mass.stated, is_part=True)

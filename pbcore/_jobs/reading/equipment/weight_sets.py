@@ -1,8 +1,10 @@
 """Reading a weight set."""
 
 import functools
+import math
 from collections.abc import Iterable, Mapping
 
+from pbcore._balances.physics.buoyancy import CONVENTIONAL_AIR_DENSITY, true_mass
 from pbcore._balances.usual_keys import GRAVITY
 from pbcore._balances.weights import BASES, MARKED, Piece, WeightSet
 from pbcore._jobs.files.entries import Entry
@@ -17,13 +19,16 @@ from pbcore._kernel.codes import NO_EFFECT
 from pbcore._kernel.findings import Findings
 from pbcore._kernel.instruments.declarations import Input, Option
 from pbcore._kernel.mistakes import ReportedError, UnfitError
-from pbcore._kernel.quantities.quantity import Quantity
+from pbcore._kernel.quantities.quantity import Component, Quantity
+from pbcore._kernel.quantities.sources import Usage
 from pbcore._kernel.stages.cells_read import CellsRead
 from pbcore._kernel.units.parsing import parse_unit
 from pbcore._tables.reader import Reader
 
 _BASIS = Option("basis", "The basis on which the certificate states the masses", choices=BASES)
 _DENSITY = Input("density", "kg/m^3", "Density of the pieces that state none", range=(500, 23_000))
+_VOLUME = Input("volume", "m^3", "Volume of a piece", range=(1e-12, 1))
+PIECE_KEYS = ("mass", "density", "volume")
 _MASS = Input("mass", "kg", "Mass of a piece", range=(1e-7, 2000), or_zero=True)
 _MARK = Input("mass", "Pa", "Pressure marked on a piece", range=(1e-3, 2e9), or_zero=True)
 _KEYS = ("basis", "density", "mass", "correlation", "gravity", "pieces", *PAPER_KEYS)
@@ -65,7 +70,7 @@ def read_weights(name: str, entry: Entry, quantities: QuantityReader, reader: Re
             'total masses needs only "density", and an uncertainty under "mass"'
         )
     entries, cells_read = _piece_entries(found.get("pieces"), mass, basis or "", reader, findings)
-    pieces = _read_pieces(entries, mass, use, quantities)
+    pieces = _read_pieces(entries, basis, use, quantities)
     if not pieces and "pieces" in found:
         raise UnfitError("has no pieces that can be read; add them, or mend their table")
     if "density" not in found and any(
@@ -113,7 +118,7 @@ def essence(quantity: Quantity | None) -> object:
 
 
 def _read_pieces(
-    entries: Iterable[tuple[str, Entry]], mass: Input, use: Use, quantities: QuantityReader
+    entries: Iterable[tuple[str, Entry]], basis: str | None, use: Use, quantities: QuantityReader
 ) -> dict[str, Piece]:
     findings = quantities.findings
     pieces: dict[str, Piece] = {}
@@ -124,7 +129,7 @@ def _read_pieces(
             check_name(name, pieces)
             pieces[name] = _UNREAD
             if written.raw is not UNREAD:
-                pieces[name] = read_piece(written, mass, use, quantities)
+                pieces[name] = read_piece(written, basis, use, quantities)
     return pieces
 
 
@@ -142,22 +147,41 @@ def _piece_entries(
     raise ReportedError
 
 
-def read_piece(entry: Entry, mass: Input, use: Use, quantities: QuantityReader) -> Piece:
-    findings = quantities.findings
-    is_pair = isinstance(entry.raw, Mapping) and not entry.raw.keys().isdisjoint(
-        ("mass", "density")
-    )
+def read_piece(entry: Entry, basis: str | None, use: Use, quantities: QuantityReader) -> Piece:
+    findings, mass = quantities.findings, mass_declaration(basis)
+    is_table = isinstance(entry.raw, Mapping) and not entry.raw.keys().isdisjoint(PIECE_KEYS)
     with findings.all_or_nothing():
-        found = (
-            flatten(entry.items(), ("mass", "density"), findings) if is_pair else {"mass": entry}
-        )
-        density = None
-        if "density" in found:
-            with findings.at(found["density"].place):
-                density = quantities.read_whole(found["density"], _DENSITY, use)
+        found = flatten(entry.items(), PIECE_KEYS, findings) if is_table else {"mass": entry}
+        stated: dict[str, Quantity] = {}
+        for declaration in (_DENSITY, _VOLUME):
+            if given := found.get(declaration.name):
+                with findings.at(given.place):
+                    stated[declaration.name] = quantities.read_whole(given, declaration, use)
         if "mass" not in found:
             raise UnfitError('has no mass; add mass = "..."')
         of_piece = quantities.with_value(
             quantities.read_undeclared(found["mass"], mass, use), mass, found["mass"].place
         )
-    return Piece(of_piece, density)
+    if "volume" not in stated or basis is None:
+        return Piece(of_piece, stated.get("density"))
+    if "density" in stated or basis == MARKED:
+        raise UnfitError("state only its density; a volume serves in place of that, beside a mass")
+    return Piece(of_piece, _density_of(of_piece.value or 0.0, basis, stated["volume"]))
+
+
+def _density_of(mass: float, basis: str, volume: Quantity) -> Quantity:
+    """It has the errors of the volume, to first order. Those of the mass are far too small."""
+    size = volume.value or math.nan
+    per_volume = true_mass(mass, math.inf, basis) / size
+    density = per_volume + (0.0 if basis == "true" else CONVENTIONAL_AIR_DENSITY)
+    if not _DENSITY.range[0] <= density <= _DENSITY.range[1]:
+        raise UnfitError(f"its volume gives a density of {density:.3g} kg/m^3; check its unit")
+    errors = tuple(
+        Component(
+            error.source,
+            -error.at(size) * per_volume / size,
+            usage=Usage(size, abs(error.at(size)), volume.unit, volume.written_unit.text),
+        )
+        for error in volume.errors
+    )
+    return Quantity(density, parse_unit("kg/m^3"), errors, volume.place, rests_on=volume.rests_on)
