@@ -33,8 +33,8 @@ def of_found_inputs(device: Device, pressures: np.ndarray) -> Iterator[Caution]:
 
 
 def _has_own_range(device: Device, found: Quantity) -> bool:
-    """The calibration of a whole instrument gives it a range, which the lab may then change."""
-    return device.calibration in found.stages and "range.high" in device.quantities
+    """The calibration of a whole instrument gives it a range, or a model that checks its own."""
+    return device.calibration in found.stages
 
 
 def of_vacuum(

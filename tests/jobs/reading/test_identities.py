@@ -30,6 +30,7 @@ def comparison(folder, first, second, key="use.points.0.pressure"):
     for name, item in (("one", first), ("two", second)):
         records[name] = folder / f"{name}.json" if isinstance(item, pbcore.Job) else item
         if isinstance(item, pbcore.Job):
+            records[name].unlink(missing_ok=True)
             pbcore.save_record(item.run(), records[name])
     keys = {"first": f"@stages.one.{key}", "second": f"@stages.two.{key}"}
     return job().records(**records).stage("c", task="compare", **keys).run()

@@ -90,7 +90,8 @@ def test_the_cmc_is_reported_and_said_but_not_handed_on(tmp_path):
     )
     result = run(tmp_path, more=f'cmc = "20 Pa + 10 ppm"\n{later}')
     assert list(result["use"].points["pressure"].U_reported) == approx([21, 180], rel=1e-5)
-    assert result["next"].results["difference"].U_reported == approx(2, rel=1e-5)
+    difference = result["next"].results["difference"]
+    assert (difference.U, difference.U_reported) == approx((2, 21), rel=1e-5)
     assert "pressure at 1 of 2 points" in result["use"].notes[-1]
     first = json.loads(pbcore.to_json(result))["stages"]["use"]["points"][0]["pressure"]
     assert (first["U"], first["U_reported"]) == approx((2, 21), rel=1e-5)
