@@ -46,7 +46,9 @@ class Device(BaseDevice):
         return {
             key: each
             for key, each in self.quantities.items()
-            if key == "area" or each.holds_for.kind == "coefficient" or not is_piston
+            if key == "area"
+            or each.holds_for.kind == "coefficient"
+            or not (is_piston or each.corrections)
         }
 
     @property

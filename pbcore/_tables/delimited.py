@@ -53,7 +53,7 @@ class _PaddedQuoteError(UnfitError):
 
 def _find_separator(text: str, area: Area, fitness: Callable[[CellGrid], float]) -> str:
     lines = itertools.islice(_lines(text), area.top + 2 * limits.HEADING_ROWS)
-    start = "".join(lines)
+    start = "".join(line if len(line) < _STRETCH else f"{line[:_STRETCH]}\n" for line in lines)
 
     def score(separator: str) -> float:
         sample = _without_marked_lines(start) if separator in SPACED_CELL else start

@@ -257,3 +257,10 @@ def test_the_statement_from_two_points_holds_between_them(pascals, ppm, distorti
         + (statement.linear + statement.quadratic * between.value) * between.value
     )
     assert between.u <= bound * (1 + 1e-3)
+
+
+def test_pressures_without_uncertainty_have_a_statement_of_zero():
+    built = job().instrument("it", model="reference-gauge", mode="gauge", terms={"a": {"u": 0}})
+    points = [{"reading": "1 bar"}, {"reading": "5 bar"}]
+    found = built.stage("use", task="pressure", instrument="it", points=points).run()["use"]
+    assert (found.statement.constant, found.statement.linear) == (0, 0)

@@ -17,10 +17,10 @@ def statement(pressures: Estimates) -> Statement:
     """Split each row by order, add each order's parts in quadrature, then cover every point."""
     size = abs(pressures.value)
     low, high = float(size.min()), float(size.max())
-    if high == 0:
+    if high == 0 or not pressures.u.any():
         return Statement(float(pressures.u.max()), 0.0, 0.0, low, high)
     coefficients = np.array([0.0, 1.0, 0.0])
-    if low < 0.9 * high and pressures.u.any():
+    if low < 0.9 * high:
         coefficients = _by_order(pressures, high)
     bound = np.polyval(coefficients[::-1], size / high)
     if np.any(bound <= 0):  # A point at zero pressure needs a constant.

@@ -198,7 +198,7 @@ def test_over_simulated_networks_the_intervals_cover_and_chi_squared_has_its_dis
         covered += [
             abs(result.value - truth[name]) <= result.U for name, result in net.results.items()
         ]
-        for table in (table for name, table in net.tables.items() if name != "pairs"):
+        for table in (table for name, table in net.tables.items() if not name.startswith("pairs")):
             assert all(net.results[row["quantity"]].u <= row["u"] for row in table)
     assert 0.89 <= np.mean(covered) < 1
     assert stats.kstest(probabilities, "uniform").pvalue > 0.01
