@@ -38,6 +38,12 @@ SHARED_DENSITY = Code(
     "are taken as independent. U may be too small.",
     "If the pieces are of one material, state the density for the whole set.",
 )
+DENSITY_IN_MASS = Code(
+    "density-in-mass",
+    "The masses that are read from the Digital Calibration Certificate of a weighing hold the "
+    "error of their density. That error may cancel in use, so U may be too large.",
+    "Give the weight set the other `basis`. The certificate has the masses on both.",
+)
 LARGER_UNCERTAINTY = Code(
     "larger-uncertainty",
     "A Digital Calibration Certificate gives a mass and its deviation different uncertainties. "

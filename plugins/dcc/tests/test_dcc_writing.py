@@ -123,6 +123,11 @@ def test_every_stage_of_an_example_is_valid(name):
 
 
 @needs_schemas
+def test_a_weighing_is_valid():
+    check_valid(written(example("weighing"), **PARTICULARS))
+
+
+@needs_schemas
 def test_a_final_certificate_with_verdicts_and_a_record_is_valid(tmp_path):
     result = gauge_job(tmp_path).set("certificate.attach_record", True).run()
     further = {"replaces": "X-0", "receipt_date": "2025-03-01", "location": "On site"}

@@ -1,12 +1,12 @@
 """The density of each piece, from a result, a condition or metadata, or from its volume."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import attrs
 
 from pbcore.physics import CONVENTIONAL_AIR_DENSITY, true_mass
-from pbcore_dcc._codes import GUESSED_FROM_DCC, SHARED_DENSITY
+from pbcore_dcc._codes import DENSITY_IN_MASS, GUESSED_FROM_DCC, SHARED_DENSITY
 from pbcore_dcc._reading.choices import is_about_the_item
 from pbcore_dcc._reading.figures import figures_of
 from pbcore_dcc._reading.masses import Mass, is_in, item_of
@@ -22,6 +22,8 @@ _OF_ANOTHER = re.compile(
 )
 _LEAST_DENSITY = 100.0
 """In kg/m³. Below it is that of air, in whichever language."""
+_CLEARLY_LARGER = 1.05
+"""Below this ratio of a piece's two uncertainties, its density counted twice adds under 10 %."""
 
 
 @attrs.frozen(eq=False)
@@ -33,6 +35,7 @@ class _Stated:
     unit: str
     item: str
     section: Node | None
+    table: Node | None
 
 
 def densities_of(
@@ -56,17 +59,46 @@ def densities_of(
                 "does not say which density is which piece's, so the set's own is used for them",
                 code=GUESSED_FROM_DCC,
             )
-    uncertain = [
-        density.value for density in matched.values() if density.u > 0 and density.unit != "m^3"
-    ]
-    if len(set(uncertain)) < len(uncertain):
-        warn(
-            "states one density for several pieces, and each is given an error of its own; if they "
-            'are of one material, state it as the set\'s "density", and add '
-            'ignore = ["density", "density u"] beside "file"',
-            code=SHARED_DENSITY,
-        )
+    matched |= _counted_once(matched, basis, warn)
+    _warn_if_shared(list(matched.values()), warn)
     return [_density(matched[mass], mass, basis) if mass in matched else None for mass in masses]
+
+
+def _counted_once(
+    matched: Mapping[Mass, _Stated], basis: str, warn: Callable[..., None]
+) -> dict[Mass, _Stated]:
+    """Exact densities for the masses that already hold their density's error.
+
+    That error is what makes a piece less certain on one basis than on the other. A table cannot
+    carry the correlation by which it cancels in use, so only the other basis is always right.
+    """
+    exact = {
+        mass: attrs.evolve(density, u=0.0)
+        for mass, density in matched.items()
+        if density.u > 0 and mass.u > _CLEARLY_LARGER * mass.u_on_other_basis
+    }
+    if exact:
+        other, where = ("conventional", "air") if basis == "true" else ("true", "a vacuum")
+        warn(
+            f"has {basis} masses whose uncertainty holds that of their density, so U is too large "
+            f'in {where}, and may be so for a load of several pieces; write basis = "{other}"',
+            code=DENSITY_IN_MASS,
+        )
+    return exact
+
+
+def _warn_if_shared(densities: Sequence[_Stated], warn: Callable[..., None]) -> None:
+    uncertain = [density.value for density in densities if density.u > 0 and density.unit != "m^3"]
+    if len(set(uncertain)) == len(uncertain):
+        return
+    cure = 'add ignore = ["density", "density u"] beside "file"'
+    if len({density.value for density in densities}) > 1:  # The others must keep theirs.
+        cure = "type the figures into a table that has a density for the other pieces only"
+    warn(
+        "states one density for several pieces, and each is given an error of its own; if they "
+        f'are of one material, state it as the set\'s "density", and {cure}',
+        code=SHARED_DENSITY,
+    )
 
 
 def _stated(root: Node) -> Iterator[_Stated]:
@@ -79,7 +111,7 @@ def _stated(root: Node) -> Iterator[_Stated]:
         if not topics or _OF_ANOTHER.search(words) or not is_in(quantity, "met", "litre"):
             continue
         figures = figures_of(quantity)
-        about = item_of(quantity, items), quantity.within("measurementResult")
+        about = item_of(quantity, items), quantity.within("measurementResult"), quantity.parent
         for unit in filter(figures.is_in, topics):
             least = 0.0 if unit == "m^3" else _LEAST_DENSITY
             for value, u in zip(figures.values.tolist(), figures.u.tolist(), strict=True):
@@ -88,6 +120,8 @@ def _stated(root: Node) -> Iterator[_Stated]:
 
 def _candidates(mass: Mass, stated: Sequence[_Stated]) -> tuple[_Stated, ...]:
     """Those beside the mass, else those of its item anywhere. A density goes before a volume."""
+    if mass.name:
+        return tuple(density for density in stated if density.table is mass.quantity.parent)
     section = mass.quantity.within("measurementResult")
     beside = [density for density in stated if density.section is section]
     of_item = [density for density in stated if density.item and density.item == mass.item]

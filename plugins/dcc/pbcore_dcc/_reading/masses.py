@@ -1,11 +1,13 @@
 """The masses that a certificate states, and the basis of each."""
 
+import itertools
 import re
 from collections.abc import Iterator
 
 import attrs
 import numpy as np
 
+from pbcore_dcc._conventions import OWN
 from pbcore_dcc._reading.choices import is_a_result, state_of
 from pbcore_dcc._reading.figures import figures_of, has_figures
 from pbcore_dcc._reading.tree import Node
@@ -20,6 +22,8 @@ _NOT_THE_VALUE = re.compile(
 _OTHER_BASIS = re.compile(r"apparent|brass|in air", re.IGNORECASE)
 _VALUES = {"measurementValue", "measuredValue", "conventionalMass", "mass"}
 _DEVIATIONS = {"measurementDeviation", "measurementError"}
+_WEIGHED = {f"{OWN}true_mass": "true", f"{OWN}conventional_mass": "conventional"}
+"""The columns of a weighing's table of pieces, and the basis of each."""
 
 
 @attrs.frozen(eq=False)
@@ -27,6 +31,7 @@ class Mass:
     """One piece's, in kg. Its `basis` is "conventional", "true", or empty if the file is silent.
 
     `item` is the id of the item that it is about, if it says. `other_u` is that of its deviation.
+    A piece of pbcore's weighing has a `name`, and the uncertainty of its mass on the other basis.
     """
 
     value: float
@@ -36,6 +41,8 @@ class Mass:
     item: str
     quantity: Node
     other_u: float
+    name: str = ""
+    u_on_other_basis: float = np.nan
 
     @property
     def result(self) -> Node | None:
@@ -46,6 +53,8 @@ def masses_of(root: Node) -> list[Mass]:
     """In the file's order."""
     items = {item.attributes.get("id", "") for item in root.below("item")}
     holders = [node for node in root.below("data", "list") if is_a_result(node)]
+    if weighed := [mass for holder in holders for mass in _weighed(holder, items)]:
+        return weighed  # The other results of a weighing only repeat its true masses.
     found = [mass for holder in holders for mass in _masses(holder, items)]
     order = {quantity: place for place, quantity in enumerate(root.below("quantity"))}
     return sorted(found, key=lambda mass: order[mass.quantity])
@@ -65,6 +74,19 @@ def is_in(quantity: Node, *words: str) -> bool:
     units = (unit for form in forms for unit in form.below("unit", "unitXMLList", "listUnit"))
     text = next(units, Node("", {}, None)).text.casefold()
     return has_figures(quantity) and any(word in text for word in words)
+
+
+def _weighed(table: Node, items: set[str]) -> Iterator[Mass]:
+    columns = {kind: column for column in table.each("quantity") for kind in column.types}
+    if not columns.keys() >= {f"{OWN}piece", *_WEIGHED}:
+        return
+    names = [cell.text for cell in columns[f"{OWN}piece"].at("noQuantity/content")]
+    for kind, other_kind in itertools.permutations(_WEIGHED):
+        column = columns[kind]
+        about = _WEIGHED[kind], state_of(column), item_of(column, items), column
+        figures = *_beside(column, len(names)), _beside(columns[other_kind], len(names))[1]
+        for name, value, u, other in zip(names, *figures, strict=True):
+            yield Mass(float(value), float(u), *about, np.nan, name, float(other))
 
 
 def _masses(holder: Node, items: set[str]) -> Iterator[Mass]:

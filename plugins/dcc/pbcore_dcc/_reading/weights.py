@@ -29,7 +29,7 @@ def weight_rows(root: Node, request: TableRequest) -> list[list[str | float | No
             code=GUESSED_FROM_DCC,
         )
     columns: dict[str, Sequence[str | float]] = {
-        "piece": [str(number) for number in range(1, len(masses) + 1)],
+        "piece": [mass.name or str(number) for number, mass in enumerate(masses, 1)],
         "mass [kg]": [mass.value for mass in masses],
         "mass u [kg]": _uncertainties(masses, request),
         "density [kg/m^3]": [pair[0] if pair else math.nan for pair in densities],
@@ -120,7 +120,8 @@ def _uncertainties(masses: list[Mass], request: TableRequest) -> list[float]:
         )
     if np.isnan(u).all():
         request.warn(
-            'states no uncertainty of its masses; state one under the set\'s "mass"',
+            'states no uncertainty of its masses; state one under the set\'s "mass", and then '
+            "accept this doubt",
             code=MISSING_UNCERTAINTY,
         )
     elif np.isnan(u).any():
