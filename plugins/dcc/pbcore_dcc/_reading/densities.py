@@ -60,7 +60,7 @@ def densities_of(
                 code=GUESSED_FROM_DCC,
             )
     matched |= _counted_once(matched, basis, warn)
-    _warn_if_shared(list(matched.values()), warn)
+    _warn_if_shared(list(matched.values()), len(masses), warn)
     return [_density(matched[mass], mass, basis) if mass in matched else None for mass in masses]
 
 
@@ -87,12 +87,13 @@ def _counted_once(
     return exact
 
 
-def _warn_if_shared(densities: Sequence[_Stated], warn: Callable[..., None]) -> None:
+def _warn_if_shared(densities: Sequence[_Stated], pieces: int, warn: Callable[..., None]) -> None:
     uncertain = [density.value for density in densities if density.u > 0 and density.unit != "m^3"]
     if len(set(uncertain)) == len(uncertain):
         return
-    cure = 'add ignore = ["density", "density u"] beside "file"'
-    if len({density.value for density in densities}) > 1:  # The others must keep theirs.
+    if uncertain.count(uncertain[0]) == pieces:
+        cure = 'add ignore = ["density", "density u"] beside "file"; then accept this doubt'
+    else:
         cure = "type the figures into a table that has a density for the other pieces only"
     warn(
         "states one density for several pieces, and each is given an error of its own; if they "
