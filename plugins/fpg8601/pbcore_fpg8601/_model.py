@@ -76,6 +76,13 @@ class Fpg8601(PistonInstrument):
         setup.require("gravity", *(() if setup.under_test else ["area"]))
         if not setup.has("span.counts"):
             setup.require("calibration_counts")
+        elif setup.is_uncertain("calibration_counts") and not setup.is_uncertain("span.counts"):
+            setup.warn(
+                "span.counts",
+                "takes the place of calibration_counts, so U lacks the uncertainty stated there; "
+                "state it here too, as in span.counts = { value = 7700077, u = 5 }",
+                code=MISSING_UNCERTAINTY,
+            )
         if any(map(setup.has, _SPAN_CONDITIONS)):
             setup.require(*_SPAN_CONDITIONS)
         if any(map(setup.has, _TRANSPIRATION)):

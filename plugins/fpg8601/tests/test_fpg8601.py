@@ -304,3 +304,13 @@ def test_slips_in_the_span_are_caught():
     assert "span.gas_temperature" in refusal(use(counts=9000, span=half))
     result = use(counts=900_000, span={"counts": 7_770_000}).run()
     assert [finding.code for finding in result.findings] == ["span-changed"]
+
+
+def test_a_span_that_drops_the_uncertainty_of_the_calibration_counts_is_doubted():
+    instrument = {"calibration_counts": {"value": 7_700_000, "u": 500}}
+    keys = {"instrument": instrument, "counts": 900_000}
+    (doubt,) = use(span={"counts": 7_700_000}, **keys).run().findings
+    assert (doubt.code, "calibration_counts" in doubt.message) == ("missing-uncertainty", True)
+    cured = use(span={"counts": instrument["calibration_counts"]}, **keys).run()
+    assert pressure(cured).u == approx(pressure(use(**keys).run()).u, rel=1e-9)
+    assert not cured.findings

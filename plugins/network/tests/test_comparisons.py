@@ -78,3 +78,16 @@ def test_en_is_by_the_reported_uncertainty(tmp_path, by_record):
     assert result["net"].points["en"] == approx([0.5, -0.5], rel=1e-4)
     assert result["net"].tables["pairs"]["en"] == approx([0.5], rel=1e-4)
     assert result["test"].points["en"] == approx([0.5], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("second", "stated", "expected"),
+    [(200, 101, ["shared-reference-value"]), (102, 101, []), (200, 0, [])],
+)
+def test_one_stated_value_for_quantities_that_differ_is_doubted(second, stated, expected):
+    points = [
+        {"quantity": name, "value": pascals(value, 1)}
+        for name, value in [("low", 100), ("high", second)]
+    ]
+    built = job().stage("net", task="adjust", points=points, reference_value=pascals(stated, 100))
+    assert [finding.code for finding in built.run().findings] == expected

@@ -297,3 +297,16 @@ def test_a_radius_beside_a_diameter_is_refused_and_rows_without_positions_are_do
     points = [{"piston_diameter": f"{size} mm"} for size in (10, 10.0001)]
     result = job().stage("d", points=points, **keys).run()
     assert [finding.code for finding in result.findings] == ["no-positions"]
+
+
+@pytest.mark.parametrize("part", ["piston", "cylinder"])
+def test_one_surface_without_an_uncertainty_is_doubted(part):
+    diameter, radius = f"{part}_diameter", f"{part}_radius"
+    keys = TWO_DIAMETERS | {diameter: TWO_DIAMETERS[diameter]["value"]}
+    for built, key in [
+        (job().stage("d", task="dimensional-area", medium="liquid", **keys), diameter),
+        (measured(TAPER, **{radius: None}), radius),
+        (measured(TAPER, **{radius: {"u": "20 nm", "per_point": True}}), radius),
+    ]:
+        (doubt,) = built.run().findings
+        assert (doubt.code, f"as in {key} =" in doubt.message) == ("missing-uncertainty", True)

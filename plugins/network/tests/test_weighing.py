@@ -170,3 +170,38 @@ def test_the_example_is_quiet(tmp_path):
 def test_the_weighing_is_certified_and_its_standards_must_be_named():
     item = certified(use(weighing(serial="W1")).certificate(form="customer").run())
     assert (item.stage.name, item.serial, item.unnamed) == ("w", "W1", ["weights.kept"])
+
+
+def test_an_error_that_the_readings_share_is_no_repeatability():
+    points = cycles("x", "a", 0, 8.62, 0.02, key="reading")
+    assert codes(weighing(*points, order="ABA", reading={"u": "0.1 mg"}).run()) == {
+        "single-reading"
+    }
+    cured = weighing(*points, order="ABA", reading={"u": "1 mg", "per_point": True}).run()
+    assert cured["w"].results["x"].u == approx(1e-6 * math.sqrt(1 + 1.5), rel=1e-3)
+    assert not cured.findings
+
+
+@pytest.mark.parametrize("stated", ["ABA", "ABBA"])
+@pytest.mark.parametrize("taken", ["ABA", "ABBA", "ABAB"])
+def test_readings_in_another_order_than_the_stated_one_are_doubted(taken, stated):
+    noise = [0, 1, -1, 2, 0, -2, 1, 0, 3, -1, 0, 1]
+    turns = [862 * (letter == "B") + 2 * step for step, letter in enumerate(taken * 4)]
+    readings = [(turn + error) / 100 for turn, error in zip(turns, noise, strict=False)]
+    result = weighing(*cycles("x", "a", *readings, key="reading"), order=stated).run()
+    named = [f"order {taken}," in each.message for each in result.findings]
+    assert named == [True] * (taken != stated)
+
+
+@pytest.mark.parametrize("readings", [(0, 0.01, 0, 0.01), (0, 1.01, 2.02, 3.03), (0, 0, 0, 0)])
+def test_a_last_digit_or_a_drift_is_not_taken_for_another_order(readings):
+    result = weighing(*cycles("x", "a", *readings, key="reading"), order="ABBA").run()
+    assert codes(result) == {"single-reading"}
+
+
+@pytest.mark.parametrize(("load", "expected"), [("a", set()), ("b", {"shared-volume"})])
+def test_one_volume_serves_only_pieces_of_one_mass(load, expected):
+    points = [*cycles("x", "a", 9, 10), *cycles("y", load, 1, 2)]
+    built = room().weights("kept", **STANDARDS)
+    built.stage("w", task="weighing", standards="kept", points=points, volume="126.6 cm^3")
+    assert codes(built.run()) == expected

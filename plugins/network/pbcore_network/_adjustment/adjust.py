@@ -51,6 +51,7 @@ class AdjustTask(Task):
             )
         self._solution = Solution(values, covariance, [route.quantity for route in routes], used)
         self._reference = Reference(stage, routes, self._solution)
+        self._reference.review(values, uncertainties)
         self._pairs = Pairs(routes, stage.rows)
         if self._reference.kind == WEIGHTED_MEAN:
             self._check_shared_errors()

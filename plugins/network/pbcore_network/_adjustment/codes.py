@@ -17,4 +17,9 @@ OUTSIDE_ALL_RESULTS = Code(
     "An adjusted value lies outside all of its results, because they are strongly correlated.",
     "Check that each result has all the uncertainty that is its own.",
 )
-CODES = (NOTHING_ADJUSTED, INCONSISTENT_RESULTS, OUTSIDE_ALL_RESULTS)
+SHARED_REFERENCE_VALUE = Code(
+    "shared-reference-value",
+    "One stated `reference_value` serves several quantities, whose results clearly differ.",
+    "Give `reference_value` as a column, with the value of its own quantity in each row.",
+)
+CODES = (NOTHING_ADJUSTED, INCONSISTENT_RESULTS, OUTSIDE_ALL_RESULTS, SHARED_REFERENCE_VALUE)

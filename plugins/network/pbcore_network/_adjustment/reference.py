@@ -1,5 +1,6 @@
 """The reference value of each quantity: the weighted mean, the plain mean, or a stated one."""
 
+import itertools
 import operator
 from collections.abc import Sequence
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from pbcore.maths import Number, total
 from pbcore.plugin import Cell, Input, Point, Stage
+from pbcore_network._adjustment.codes import SHARED_REFERENCE_VALUE
 from pbcore_network._adjustment.routes import Route, by_quantity
 from pbcore_network._adjustment.solution import Solution
 
@@ -57,6 +59,24 @@ class Reference:
         shifts = np.diag(of_results)
         means = self._means(list(shifts))
         return np.asarray(np.linalg.norm(shifts - [means[name] for name in names], axis=1))
+
+    def review(self, values: np.ndarray, uncertainties: np.ndarray) -> None:
+        """Doubt one stated value for quantities that differ. Zero suits errors of any quantity."""
+        if self.kind != STATED:
+            return
+        stated = self._stage.each(operator.itemgetter(_KEY))
+        for (first, rows), (second, others) in itertools.combinations(self._groups.items(), 2):
+            is_shared = stated[rows[0]] != 0 and stated[rows[0]] == stated[others[0]]
+            apart = abs(np.median(values[rows]) - np.median(values[others]))
+            u = np.hypot(np.median(uncertainties[rows]), np.median(uncertainties[others]))
+            if is_shared and apart > 2 * u:
+                self._stage.warn(
+                    f'is the same for "{first}" and "{second}", whose results differ; give it as '
+                    "a column, with the value of its own quantity in each row",
+                    _KEY,
+                    code=SHARED_REFERENCE_VALUE,
+                )
+                return
 
     def _means(self, results: Sequence[Number]) -> dict[str, Number]:
         if self.kind == WEIGHTED_MEAN:

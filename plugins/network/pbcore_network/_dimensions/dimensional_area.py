@@ -10,7 +10,6 @@ import numpy as np
 from pbcore import StageResult, physics
 from pbcore.maths import Number, total
 from pbcore.plugin import (
-    MISSING_UNCERTAINTY,
     OUTSIDE_FORMULA,
     REFERENCE_TEMPERATURE,
     Feed,
@@ -29,7 +28,7 @@ from pbcore_network._dimensions.profile_report import (
     describe_straight_gap,
     millimetres,
 )
-from pbcore_network._dimensions.row_checks import review_rows
+from pbcore_network._dimensions.row_checks import review_rows, review_uncertainties, shared_variance
 from pbcore_network._dimensions.surface import Surface
 from pbcore_network._dimensions.validity import THIN_GAS, conditions_of, is_negative_gauge
 
@@ -198,14 +197,7 @@ class DimensionalAreaTask(Task):
 
     def _rough_u(self) -> float:
         """That of π r R from the errors that the radii share, which is most of the area's."""
-        shares = [dict.fromkeys(each.rows, 1 / len(each.rows)) for each in self._surfaces]
-
-        def part_of_means(point: Point) -> Number:
-            row, shared = point.first_row, point.shared()
-            pairs = zip(self._surfaces, shares, strict=True)
-            return total(share[row] * each.radius(shared) for each, share in pairs if row in share)
-
-        variance = max(float(self.stage.covariance(part_of_means).sum()), 0.0)
+        variance = shared_variance(self.stage, self._surfaces)
         return math.pi * float(self._plain[0].piston) * math.sqrt(variance)
 
     def _flow(self, point: Point) -> Flow:
@@ -233,17 +225,7 @@ class DimensionalAreaTask(Task):
                 "twice its U, so the area is far from linear in the radii; check U by Monte Carlo",
                 code=codes.UNCERTAIN_GAP,
             )
-        rows = result.results["area"].budget
-        is_profile = any(len(each.rows) > 1 for each in self._surfaces)
-        if all(
-            (row.per_point and is_profile) or row.input.endswith("_generatrices") for row in rows
-        ):
-            piston, cylinder = (each.key for each in self._surfaces)
-            stage.warn(
-                "no error is shared by all the radii, so U lacks the measuring machine's; state "
-                f'it, as in {piston} = {{ u = "20 nm" }}, and likewise for {cylinder}',
-                code=MISSING_UNCERTAINTY,
-            )
+        review_uncertainties(stage, self._surfaces)
         if self._is_straight:
             return describe_straight_gap(result, self._conditions)
         flow = self._flow(stage.plain.points[0])

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from pbcore.plugin import Stage
+from pbcore.maths import Number, total
+from pbcore.plugin import MISSING_UNCERTAINTY, Point, Stage
 from pbcore_network._dimensions import codes
 from pbcore_network._dimensions.profile_report import millimetres
 from pbcore_network._dimensions.surface import Surface, Weights
@@ -57,3 +58,34 @@ def _warn_of_short_generatrices(stage: Stage, surface: Surface, start: float, en
                 sorted(row for rows in line.rows for row in rows),
                 code=codes.SHORT_GENERATRIX,
             )
+
+
+def review_uncertainties(stage: Stage, surfaces: Sequence[Surface]) -> None:
+    """Each surface needs the measuring machine's error, which its rows cannot average away."""
+    if not (lacking := [each.key for each in surfaces if not _has_shared_error(stage, each)]):
+        return
+    sizes = "the radii" if len(lacking) > 1 else f"the values of {lacking[0]}"
+    likewise = "".join(f", and likewise for {key}" for key in lacking[1:])
+    stage.warn(
+        f"no error is shared by all {sizes}, so U lacks the measuring machine's; state it, as "
+        f'in {lacking[0]} = {{ u = "20 nm" }}{likewise}',
+        code=MISSING_UNCERTAINTY,
+    )
+
+
+def _has_shared_error(stage: Stage, surface: Surface) -> bool:
+    if len(surface.rows) == 1:
+        return stage.is_uncertain(surface.key)
+    return shared_variance(stage, [surface]) > 0
+
+
+def shared_variance(stage: Stage, surfaces: Sequence[Surface]) -> float:
+    """That of the sum of the surfaces' mean radii, from the errors that their rows share."""
+    shares = [dict.fromkeys(each.rows, 1 / len(each.rows)) for each in surfaces]
+
+    def part_of_means(point: Point) -> Number:
+        row, shared = point.first_row, point.shared()
+        pairs = zip(surfaces, shares, strict=True)
+        return total(share[row] * each.radius(shared) for each, share in pairs if row in share)
+
+    return max(float(stage.covariance(part_of_means).sum()), 0.0)

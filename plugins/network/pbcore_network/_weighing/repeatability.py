@@ -35,7 +35,7 @@ def repeatabilities(
     stage.repeats([rows for piece in pieces for rows in _alike(piece)], stage.each(reading))
     stated = stage.own_uncertainties(reading)
     for index, (piece, found) in enumerate(zip(pieces, masses, strict=True)):
-        _review(stage, piece, found)
+        _review(stage, piece, found, bool(stated[piece.rows].any()))
         count = len(found)
         variance = float(np.var(found, ddof=1)) if count > 1 else 0.0
         of_readings = sum(np.sum((stated[c.rows] * c.shares) ** 2) for c in piece.cycles) / count
@@ -54,7 +54,7 @@ def _alike(piece: Piece) -> list[list[int]]:
     return list(filter(None, sides))
 
 
-def _review(stage: Stage, piece: Piece, masses: np.ndarray) -> None:
+def _review(stage: Stage, piece: Piece, masses: np.ndarray, has_row_errors: bool) -> None:
     key, spread = piece.cycles[0].key, float(np.ptp(masses))
     if spread > max(_MOST_SPREAD, _MOST_RELATIVE_SPREAD * masses.mean()):
         stage.warn(
@@ -63,7 +63,9 @@ def _review(stage: Stage, piece: Piece, masses: np.ndarray) -> None:
             points=piece.rows,
             code=WEIGHINGS_DISAGREE,
         )
-    if not spread and not stage.is_uncertain(key):
+    # An error that all the readings share cancels in their difference.
+    is_covered = has_row_errors or (key == "difference" and stage.is_uncertain(key))
+    if not spread and not is_covered:
         how = "was weighed once" if len(masses) == 1 else "shows no scatter"
         stage.warn(
             f'"{piece.name}" {how}, so U lacks the comparator; weigh it again, or state the '

@@ -21,14 +21,16 @@ from pbcore.plugin import (
     Stage,
     Task,
 )
-from pbcore_network._weighing.codes import LARGE_DIFFERENCE
+from pbcore_network._weighing.codes import LARGE_DIFFERENCE, SHARED_VOLUME
 from pbcore_network._weighing.cycles import ORDERS, read_cycles
+from pbcore_network._weighing.order_check import review_order
 from pbcore_network._weighing.pieces import Piece, conventional_mass, read_pieces
 from pbcore_network._weighing.repeatability import repeatabilities
 from pbcore_network._weighing.report import CONVENTIONAL, describe_weighing
 
 _DENSITIES = (500, 23_000)
 _LARGEST_DIFFERENCE = 0.1
+_ALIKE_MASSES = 0.01
 _PAPERS = (
     Option("description", "What the weighed set is: maker and type", required=False),
     Option("serial", "Its serial number", required=False),
@@ -66,6 +68,8 @@ class WeighingTask(Task):
         self._pieces = pieces = read_pieces(stage, read_cycles(stage))
         self._points = stage.plain.points
         masses, densities = zip(*map(self._checked, pieces), strict=True)
+        review_order(stage, pieces)
+        self._warn_of_shared_volumes(densities)
         self._repeatabilities = list(repeatabilities(stage, pieces, masses))
         self._warn_of_exact_standards()
         names = [piece.name for piece in pieces]
@@ -102,6 +106,23 @@ class WeighingTask(Task):
                 [piece.bulk_row],
             )
         return masses, density
+
+    def _warn_of_shared_volumes(self, densities: Sequence[float]) -> None:
+        by_volume: dict[float, list[tuple[float, str]]] = {}
+        for piece, density in zip(self._pieces, densities, strict=True):
+            if piece.bulk == "volume":
+                volume = float(self._points[piece.bulk_row]["volume"])
+                by_volume.setdefault(volume, []).append((density, piece.name))
+        for found in by_volume.values():
+            (low, lightest), (high, heaviest) = min(found), max(found)
+            if high > (1 + _ALIKE_MASSES) * low:
+                self.stage.warn(
+                    f'is the same for "{lightest}" and "{heaviest}", which gives them {low:.0f} '
+                    f"and {high:.0f} kg/m³; give each piece its own in a column volume, or give "
+                    "their density instead",
+                    "volume",
+                    code=SHARED_VOLUME,
+                )
 
     def _warn_of_exact_standards(self) -> None:
         variances = np.diag(self.stage.covariance(lambda point: point["load"].apparent_mass(0.0)))
