@@ -45,6 +45,11 @@ class Entry:
             return attrs.evolve(self.children[name], raw=raw)
         return Entry(raw, self.place / name, self.folder)
 
+    def with_children(self, children: Mapping[str, "Entry"]) -> "Entry":
+        """This table with these keys in place of its own."""
+        raw = {key: child.raw for key, child in children.items()}
+        return attrs.evolve(self, raw=raw, children=children)
+
     def items(self) -> Iterator[tuple[str, "Entry"]]:
         if not isinstance(self.raw, Mapping):
             raise UnfitError(f"found {quoted(self.raw)}; a table of keys is needed")
@@ -119,16 +124,16 @@ class Document:
                 raise UnfitError(f"found {quoted(entry.raw)}; text in quotes is needed")
             self.title = str(entry.raw) if len(within) <= 1 else self.title
         elif key == "include":
-            for name in _as_list(entry.raw):
+            for name in as_list(entry.raw):
                 with self.findings.at(entry.place):
                     self.add_file(entry.folder, name, within or (Path(),))
         elif key == "records" and isinstance(entry.raw, Mapping):
             self.records += entry.items()
         elif key == "records":
-            self.records += [("", attrs.evolve(entry, raw=name)) for name in _as_list(entry.raw)]
+            self.records += [("", attrs.evolve(entry, raw=name)) for name in as_list(entry.raw)]
         elif key == "correlations":
-            items = enumerate(_as_list(entry.raw), start=1)
-            if len(self.correlations) + len(_as_list(entry.raw)) > _MOST_CORRELATIONS:
+            items = enumerate(as_list(entry.raw), start=1)
+            if len(self.correlations) + len(as_list(entry.raw)) > _MOST_CORRELATIONS:
                 raise UnfitError(
                     f"a job may state {_MOST_CORRELATIONS} correlations at most; state what the "
                     "inputs share once, under [quantities], and refer to it"
@@ -208,7 +213,7 @@ def _toml_hint(line: str, complaint: str) -> str:
     return 'Put text and quantities in quotes, as in: area = "335.92 mm^2"'
 
 
-def _as_list(raw: Any) -> list[Any]:
+def as_list(raw: Any) -> list[Any]:
     return list(raw) if isinstance(raw, list | tuple) else [raw]
 
 

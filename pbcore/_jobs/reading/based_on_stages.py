@@ -88,11 +88,11 @@ def _inherited(base: Entry, stated: Mapping[str, object]) -> Entry:
         return base
     table = children["points"]
     if isinstance(table.raw, str):
-        table = _of_children(table, {"file": table})
+        table = table.with_children({"file": table})
     if not (isinstance(points, Mapping) and _names_a_file(points) and _names_a_file(table.raw)):
         return _without(base, ["points"])
     options = _without(table, [*_ROW_NUMBERS, *points.keys() & {"file"}])
-    return _of_children(base, children | {"points": options})
+    return base.with_children(children | {"points": options})
 
 
 def _names_a_file(points: object) -> bool:
@@ -102,12 +102,7 @@ def _names_a_file(points: object) -> bool:
 
 def _without(table: Entry, keys: Collection[str]) -> Entry:
     kept = {key: child for key, child in table.items() if key.partition(".")[0] not in keys}
-    return _of_children(table, kept)
-
-
-def _of_children(table: Entry, children: Mapping[str, Entry]) -> Entry:
-    raw = {key: child.raw for key, child in children.items()}
-    return attrs.evolve(table, raw=raw, children=children)
+    return table.with_children(kept)
 
 
 def _moved(entry: Entry, old: Place, new: Place) -> Entry:

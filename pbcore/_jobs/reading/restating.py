@@ -38,9 +38,8 @@ def overlaid(earlier: Entry, later: Entry, findings: Findings) -> Entry:
         children = {key: child for key, child in children.items() if key not in SPREAD_KEYS}
     for key, child in later.items():
         children[key] = restated(children[key], child, findings) if key in children else child
-    raw = {key: child.raw for key, child in children.items()}
     folder = children.get("file", earlier).folder
-    return attrs.evolve(earlier, raw=raw, children=children, folder=folder)
+    return attrs.evolve(earlier.with_children(children), folder=folder)
 
 
 def restated(earlier: Entry, later: Entry, findings: Findings) -> Entry:

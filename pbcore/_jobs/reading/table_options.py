@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from pbcore._jobs.files.entries import Entry
+from pbcore._jobs.files.entries import Entry, as_list
 from pbcore._jobs.reading.keys import flatten, read_options
 from pbcore._kernel import limits
 from pbcore._kernel.findings import Findings
@@ -105,12 +105,8 @@ def read_table_file(entry: Entry, schema: Schema, findings: Findings) -> TableFi
     return TableFile(entry.folder, **options)
 
 
-def _as_list(raw: Any) -> list[Any]:
-    return list(raw) if isinstance(raw, list | tuple) else [raw]
-
-
 def _names(entry: Entry) -> list[str]:
-    return [str(name) for name in _as_list(entry.raw)]
+    return [str(name) for name in as_list(entry.raw)]
 
 
 def _sheet(entry: Entry) -> str | int:
@@ -136,7 +132,7 @@ class _Naming:
         return name if self.has_headings else name.upper()
 
     def rows(self, entry: Entry) -> frozenset[int]:
-        written = _as_list(entry.raw)
+        written = as_list(entry.raw)
         if self.is_transposed:
             written = [
                 re.sub("[A-Z]{1,3}", lambda at: str(column_of(at[0]) + 1), str(row))

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from pbcore._kernel.mistakes import UnfitError
-from pbcore._kernel.points.point import Feed, Point
+from pbcore._kernel.points.point import Feed, Point, all_rows
 
 _Values = TypeVar("_Values")
 
@@ -30,7 +30,7 @@ class OtherRows(Generic[_Values]):
     @property
     def all(self) -> _Values:
         """Plain values, as arrays over all the rows, from which to choose rows."""
-        return self._values_at(self._feeds, self._point.all_rows())
+        return self._values_at(self._feeds, all_rows(self._point.context))
 
     @property
     def previous(self) -> _Values:
@@ -63,10 +63,11 @@ class OtherRows(Generic[_Values]):
             return self._values_at(self._feeds, point.at_row(int(rows[point.first_row])))
         if point.arithmetic.has_errors:
             raise RowByRowError
-        picked = {
-            name: _Picked(name, feed, rows[point.index]) for name, feed in self._feeds.items()
+        feeds = {
+            name: _Picked(name, feed, rows[point.index]) if feed.varies else feed
+            for name, feed in self._feeds.items()
         }
-        return self._values_at({**self._feeds, **_varying(picked)}, point.all_rows())
+        return self._values_at(feeds, all_rows(point.context))
 
 
 @attrs.frozen(eq=False)
@@ -81,7 +82,3 @@ class _Picked:
         if not isinstance(number, np.ndarray | float | int):
             raise TypeError(f"{self.name} is no number, so it cannot be taken from another row")
         return number[self.rows] if isinstance(number, np.ndarray) and number.ndim else number
-
-
-def _varying(picked: Mapping[str, _Picked]) -> dict[str, Feed]:
-    return {name: each for name, each in picked.items() if each.feed.varies}

@@ -135,10 +135,6 @@ class Point:
         """Another row of this evaluation. It has all its errors, since other points share them."""
         return Point(self._numbers, row)
 
-    def all_rows(self) -> "Point":
-        """Plain values, as arrays over all the rows."""
-        return Numbers(PLAIN, self.context, [slice(None)]).points[0]
-
     def pick(self, column: np.ndarray) -> Number:
         if isinstance(self.index, Mean):
             return float(column[self.index.start : self.index.stop].mean())
@@ -218,6 +214,11 @@ class Point:
             earlier = usages.setdefault(group, usage)
             if (abs(usage.value), usage.u) > (abs(earlier.value), earlier.u):
                 usages[group] = usage
+
+
+def all_rows(context: Context) -> Point:
+    """Plain values, as arrays over all the rows of a stage."""
+    return Numbers(PLAIN, context, [slice(None)]).points[0]
 
 
 def _read_only(number: Any) -> Any:

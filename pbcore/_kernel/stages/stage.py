@@ -18,7 +18,7 @@ from pbcore._kernel.numbers.functions import Number
 from pbcore._kernel.numbers.gradient import Gradient
 from pbcore._kernel.points.arithmetic import PLAIN, Arithmetic, Gradients
 from pbcore._kernel.points.feeds import Reading, is_given, quantities_of, within
-from pbcore._kernel.points.point import Context, Feed, Index, Mean, Numbers, Point
+from pbcore._kernel.points.point import Context, Feed, Index, Mean, Numbers, Point, all_rows
 from pbcore._kernel.points.rounding import Repeats
 from pbcore._kernel.quantities.quantity import Component, Quantity
 from pbcore._kernel.stages.cell import Cell
@@ -262,12 +262,12 @@ class Stage(Generic[SideT]):
 
     @property
     def whole(self) -> Point:
-        return self.numbers_in(PLAIN, [slice(None)]).points[0]
+        return all_rows(self.context)
 
     @property
     def unheard(self) -> Point:
         """All rows at once, for a check: what is read from it does not count as used."""
-        return Numbers(PLAIN, attrs.evolve(self.context, asked=set()), [slice(None)]).points[0]
+        return all_rows(attrs.evolve(self.context, asked=set()))
 
     @functools.cached_property
     def all_sides(self) -> list[SideT]:
