@@ -24,6 +24,7 @@ from pbcore._tables import words
 
 LEFT_OUT, NOT_TAKEN = "left_out", "not_taken"
 _STATED_PRESSURES = ("nominal", "target", "pressure")
+_OTHER_STATE = {"as-found": words.LEFT, "as-left": words.FOUND}
 _DIGITS = 4
 _Reading = tuple[float, str]
 """Its pressure, which is NaN if it is unknown, and its remark."""
@@ -45,7 +46,7 @@ def with_omissions(result: StageResult, stage: Stage, others: Sequence[Stage]) -
         (pressures[index], stage.remarks[index] if stage.remarks else "")
         for index in np.flatnonzero(is_excluded & taken).tolist()
     ]
-    left_out += _ignored(stage, pressures, others)
+    left_out += _ignored(stage, result.state, pressures, others)
     tables = {
         LEFT_OUT: _left_out_table(left_out),
         NOT_TAKEN: _not_taken_table(stage, pressures[taken & is_own & ~is_excluded], left_out),
@@ -74,7 +75,7 @@ def _excluded(stage: Stage) -> Sequence[str]:
 
 def rows_of_other_state(result: StageResult, count: int) -> np.ndarray:
     """Which rows of a table of several states the stage did not select."""
-    other = {"as-found": words.LEFT, "as-left": words.FOUND}.get(result.state)
+    other = _OTHER_STATE.get(result.state)
     states = [column.values for column in result.readings.columns if column.name == "state"]
     if not (other and states):
         return np.zeros(count, dtype=bool)
@@ -97,8 +98,11 @@ def _of_rows(stage: Stage, function: Callable[[Point], Number]) -> np.ndarray:
     return np.broadcast_to(function(stage.whole), len(stage.rows)).astype(float)
 
 
-def _ignored(stage: Stage, pressures: np.ndarray, others: Sequence[Stage]) -> Iterator[_Reading]:
-    rows = stage.ignored
+def _ignored(
+    stage: Stage, state: str, pressures: np.ndarray, others: Sequence[Stage]
+) -> Iterator[_Reading]:
+    other_state = _OTHER_STATE.get(state)
+    rows = [row for row in stage.ignored if not (other_state and other_state.search(row.state))]
     for other in others if rows else ():
         first, last = min(other.rows), max(other.rows)
         is_apart = last < min(stage.rows) or first > max(stage.rows)

@@ -38,3 +38,4 @@ class IgnoredRow:
     number: int
     values: Mapping[str, float]
     remark: str
+    state: str = ""

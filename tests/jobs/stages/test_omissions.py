@@ -127,3 +127,11 @@ def test_a_plan_is_finished_when_each_target_has_its_readings(tmp_path, count, e
 def test_a_repeat_does_not_stand_for_a_missing_target(tmp_path):
     lines = [HEAD, *(f"{bar},{bar}," for bar in (0, 2, 4, 4, 4, 4, 2, 0))]
     assert "only 6 of the 8" in " ".join(run(tmp_path, lines, PLAN + ignoring(99)).warnings)
+
+
+def test_an_ignored_row_is_left_out_only_of_its_own_state(tmp_path):
+    lines = [f"{state},{row}" for state in ("as found", "as left") for row in ROWS]
+    keys = f'select = "as-found"\n{ignoring(11)}[stages.left]\nbased_on = "g"\nselect = "as-left"'
+    result = run(tmp_path, [f"state,{HEAD}", *lines], keys)
+    assert left_out(result) == []
+    assert left_out(result, "left") == [(pytest.approx(2), 1)]

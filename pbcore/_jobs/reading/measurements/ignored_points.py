@@ -55,6 +55,7 @@ def _rows(
             number,
             {key: column[index] for key, column in values.items()},
             remark_of(columns[REMARKS].cells[index]) if REMARKS in columns else "",
+            str(columns["state"].cells[index]).strip() if "state" in columns else "",
         )
         for index, number in enumerate(numbers)
     ]
